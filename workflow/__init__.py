@@ -1,0 +1,1 @@
+"""The application: configuration, readers, terrain, pipeline steps and the report."""

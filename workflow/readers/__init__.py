@@ -1,0 +1,1 @@
+"""Users' files in; checked, typed values in SI units out."""

@@ -1,0 +1,1 @@
+"""The parts of the config model, one module per topic."""

@@ -1,0 +1,1 @@
+"""Kriging, section lines, profiles and meshes."""
