@@ -1,15 +1,70 @@
 """What every part of the config model shares."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+MAX_POLYLINE_POINTS = 100_000
 
 
 class Model(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_defaults(cls, value: Any) -> Any:
+        return {} if value is None else value
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _truth_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool):
+            annotation = str(cls.model_fields[info.field_name or ""].annotation)
+            if "bool" not in annotation:
+                raise ValueError(f"{str(value).lower()} does not fit this key. Give a value")
+        return value
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def require_one_of(self, *keys: str) -> None:
+        given = self.given(*keys)
+        if len(given) != 1:
+            found = " and ".join(given) + " exclude each other" if given else "a key is missing"
+            raise ValueError(f"{found}. Give exactly one of {', '.join(keys)}")
+
+
+def by_form(choose: Callable[[Any], str]) -> Discriminator:
+    """Pick a union's member from the value's form, so that errors speak of that member alone.
+
+    Tags are written as '<tag>', which error messages leave out of the key's path.
+    """
+    return Discriminator(lambda value: f"<{choose(value)}>")
+
+
+def is_mapping(value: Any) -> bool:
+    return isinstance(value, dict | BaseModel)
+
+
+def as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | tuple) else [value]
 
 
 def resolve_path(path: Path, info: ValidationInfo) -> Path:
@@ -19,3 +74,6 @@ def resolve_path(path: Path, info: ValidationInfo) -> Path:
 
 # Relative to the config file, whose folder comes in the validation context.
 InputPath = Annotated[Path, AfterValidator(resolve_path)]
+Point = tuple[float, float]
+Points = Annotated[list[Point], Field(min_length=2, max_length=MAX_POLYLINE_POINTS)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]

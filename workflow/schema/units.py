@@ -24,6 +24,10 @@ PER_METRE = {
     for spelling in ("1/{}", "/{}", "{}-1", "{}^-1")
 }
 
+KILOPASCALS = {"kpa": 1.0, "kn/m2": 1.0, "pa": 0.001, "mpa": 1000.0, "psf": 0.04788026}
+# No soil is this strong in kPa, while a cohesion in Pa usually is.
+_BARE_STRESS_LIMIT = 500.0
+
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 
 
@@ -44,6 +48,16 @@ def parse_quantity(
     if unit not in units:
         raise ValueError(f"'{match[2]}' is not a unit for this key. Write it like '{example}'")
     return number * units[unit]
+
+
+def _read_stress(value: object) -> float:
+    stress = parse_quantity(value, KILOPASCALS, "4 kPa", bare=True)
+    if stress >= _BARE_STRESS_LIMIT and not str(value).rstrip()[-1].isalpha():
+        raise ValueError(
+            f"{value} looks like Pa, but bare numbers are kPa. "
+            f"Write '{value} Pa', or '{value} kPa' if that is meant"
+        )
+    return stress
 
 
 def _reads(units: Mapping[str, float], example: str, bare: bool = False) -> BeforeValidator:
@@ -71,4 +85,10 @@ PerLength = Annotated[
     float,
     _reads(PER_METRE, "0.036 1/cm", bare=True),
     _shown_as("1/m, or with a unit", "0.036 1/cm", ["number", "string"]),
+]
+Stress = Annotated[
+    float,
+    BeforeValidator(_read_stress),
+    PlainSerializer(lambda value: value if value < _BARE_STRESS_LIMIT else f"{value!r} kPa"),
+    _shown_as("kPa, or with a unit", "4 kPa", ["number", "string"]),
 ]
