@@ -1,0 +1,110 @@
+"""A problem's boundary conditions as coefficients on the edges of the outline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seepage.conditions import (
+    Condition,
+    FixedHead,
+    Flux,
+    FreeDrainage,
+    Leakage,
+    WaterLevel,
+    heads_at,
+)
+from seepage.problem import Options, Problem
+
+FADING_SHARE = 0.1  # of the suction limit, over which evaporation fades out
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Rates across the outline during a step, m2/s. The arrays follow the ground's edges."""
+
+    rain: np.ndarray
+    intake: np.ndarray  # liquid water into the soil: the rain less the surplus; negative at springs
+    evaporation: np.ndarray
+    ponded: np.ndarray
+    others: np.ndarray  # inflow on each edge of the outline, but for the above
+
+
+class Boundary:
+    """Each array has one entry for each edge of the outline, `edges`, with the ground first.
+
+    Where `fixed`, the pressure head is `head`. Elsewhere it is at most `limit`, and the inflow is
+
+        rain * exposure - evaporation + source - leakance * psi - drainage * K(psi) - surplus
+
+    where the surplus is zero below the limit, and zero or positive at it.
+    """
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        mesh = self._mesh = problem.mesh
+        self.ground = (
+            mesh.boundary_edges("ground") if "ground" in mesh.boundaries else np.zeros(0, int)
+        )
+        outline = np.flatnonzero(mesh.edge_cells[:, 1] < 0)
+        self.edges = np.r_[self.ground, np.setdiff1d(outline, self.ground)]
+        self.cells = mesh.edge_cells[self.edges, 0]
+        self.lengths = mesh.lengths[self.edges]
+        self._upward = mesh.outward_normals(self.edges)[:, 1]
+        count = len(self.edges)
+        self.open_ground = np.arange(count) < len(self.ground)  # takes the weather
+        self.fixed = np.zeros(count, bool)
+        self.head, self.source, self.leakance, self.drainage = np.zeros((4, count))
+        self.limit = np.full(count, np.inf)
+        self.suction_limit = problem.evaporation.suction_limit if problem.evaporation else np.inf
+
+        row_of = np.zeros(len(mesh.edges), int)
+        row_of[self.edges] = np.arange(count)
+        taken = np.zeros(count, bool)
+        for name, condition in problem.boundaries.items():
+            rows = row_of[mesh.boundary_edges(name)]
+            if taken[rows].any():
+                raise ValueError(f"boundary {name!r} overlaps another that has a condition")
+            taken[rows] = True
+            self._impose(name, condition, rows)
+        self.limit[self.open_ground] = np.inf if options.scheme == "flux" else options.epsilon
+        # Rain is vertical, so an edge takes it over its horizontal extent.
+        self.exposure = np.where(self.open_ground, self._upward.clip(min=0), 0.0)
+
+    def _impose(self, name: str, condition: Condition, rows: np.ndarray) -> None:
+        points = self._mesh.midpoints[self.edges[rows]]
+        if isinstance(condition, WaterLevel):
+            depth = condition.level - points[:, 1]
+            self.limit[rows[depth < 0]] = 0.0
+            rows = rows[depth >= 0]
+            self.fixed[rows], self.head[rows] = True, depth[depth >= 0]
+        elif isinstance(condition, FixedHead):
+            self.fixed[rows] = True
+            what = f"the head on {name!r}"
+            if condition.pressure_head is not None:
+                self.head[rows] = heads_at(condition.pressure_head, points, what)
+            elif condition.total_head is not None:
+                self.head[rows] = heads_at(condition.total_head, points, what) - points[:, 1]
+        elif isinstance(condition, Flux):
+            self.source[rows] = condition.inflow * self.lengths[rows]
+        elif isinstance(condition, FreeDrainage):
+            self.drainage[rows] = (-self._upward[rows]).clip(min=0)
+        elif isinstance(condition, Leakage):
+            self.leakance[rows] = condition.conductance * self.lengths[rows]
+            self.source[rows] = self.leakance[rows] * condition.pressure_head
+        self.open_ground[rows] = False
+
+    def evaporation(self, rate: float, psi: np.ndarray) -> np.ndarray:
+        """What evaporates from each edge (m2/s) at a potential rate and its pressure head."""
+        return rate * self.exposure * ((1 + psi / self.suction_limit) / FADING_SHARE).clip(0, 1)
+
+    def flows(
+        self, inflow: np.ndarray, at_limit: np.ndarray, rain: float, evaporation: np.ndarray
+    ) -> Flows:
+        """Sort the net inflow of each edge (m2/s) into the terms of the water balance."""
+        ground = slice(len(self.ground))
+        return Flows(
+            rain=rain * self.exposure[ground],
+            intake=np.where(self.open_ground, inflow + evaporation, 0.0)[ground],
+            evaporation=evaporation[ground],
+            ponded=(at_limit & self.open_ground)[ground],
+            others=np.where(self.open_ground, 0.0, inflow),
+        )

@@ -1,0 +1,134 @@
+"""Linear systems with one unknown on each edge, coupled through the triangles."""
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import SuperLU, spilu, splu
+
+from seepage import sparse_lu
+from seepage.mesh import Mesh
+
+
+class EdgeSystem:
+    """A matrix on a mesh's edges that is factored again and again.
+
+    `factor_cells` and `solve` work in the mesh's numbering. Everything else is in elimination
+    order: unknown k is the edge `order[k]`, and `rank` is the inverse. Row k of `matrix` holds
+    the entries for `neighbours[k]` (two in each adjacent cell; k itself where there is no cell)
+    and then the diagonal. Whoever writes a row sets `stale` to 1 there.
+    """
+
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh = mesh
+        count = len(mesh.edges)
+        sides = mesh.edge_sides.repeat(2, axis=1)
+        # Where each neighbour stands in cell_edges.ravel()
+        places = sides - sides % 3 + (sides + np.array([1, 2, 1, 2])) % 3
+        neighbours = np.where(sides < 0, np.arange(count)[:, None], mesh.cell_edges.ravel()[places])
+        self.rank = _elimination_ranks(neighbours)
+        self.order = np.argsort(self.rank)
+        self.neighbours = self.rank[neighbours[self.order]].astype(np.uint32)
+        self.places = np.where(sides < 0, -1, places)[self.order]
+        # The column of each neighbour's row that points back
+        on_second_side = mesh.edge_sides[neighbours, 1] == places
+        self.mirror = (2 * on_second_side + [1, 0, 1, 0])[self.order].astype(np.uint8)
+        self.matrix = np.zeros((count, 5))
+        self.stale = np.ones(count, np.uint8)
+        self._pivoted: SuperLU | None = None
+        self._plan_factors()
+
+    def _plan_factors(self) -> None:
+        count = len(self.order)
+        parent = sparse_lu.elimination_tree(self.neighbours)
+        lengths, self._row_start = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
+
+        def trace(cursor: np.ndarray, size: int) -> None:
+            self._rows, self._row_entries = (
+                np.empty(size, np.uint32),
+                np.empty((size, 2), np.uint32),
+            )
+            sparse_lu.trace_fill(
+                self.neighbours, parent, cursor, self._row_start, self._rows, self._row_entries
+            )
+
+        trace(lengths, 0)
+        self._start = np.r_[0, np.cumsum(lengths)].astype(np.uint32)
+        trace(self._start.copy(), self._start[-1])
+        self._factors = np.zeros((len(self._rows), 2))
+        self._inverse_pivots = np.zeros(count)
+        self._work = np.zeros((count, 2))
+
+    def factor(self) -> None:
+        """Bring the factors up to date; `np.linalg.LinAlgError` if the matrix is singular."""
+        self._pivoted = None
+        if sparse_lu.refactor(
+            self.matrix,
+            self.neighbours,
+            self.mirror,
+            self.stale,
+            self._start,
+            self._rows,
+            self._row_start,
+            self._row_entries,
+            self._factors,
+            self._inverse_pivots,
+            self._work,
+        ):
+            return
+        self.stale[:] = 1
+        if not np.isfinite(self.matrix).all():
+            raise np.linalg.LinAlgError("the matrix is not finite")
+        try:
+            self._pivoted = splu(_sparse(self.neighbours, self.matrix))
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    def substitute(self, x: np.ndarray) -> None:
+        """Turn a right-hand side in elimination order into the solution, in place."""
+        if self._pivoted is None:
+            sparse_lu.substitute(self._start, self._rows, self._factors, self._inverse_pivots, x)
+        else:
+            x[:] = self._pivoted.solve(x)
+
+    def factor_cells(
+        self, blocks: np.ndarray, diagonal: np.ndarray, fixed: np.ndarray | None = None
+    ) -> None:
+        """Factor the sum of a (3, 3) block for each cell and a diagonal (e,).
+
+        The rows of the edges `fixed` become rows of the identity.
+        """
+        sides = self._mesh.edge_sides[self.order].repeat(2, axis=1)
+        self.matrix[:, :4] = np.where(sides < 0, 0, blocks.reshape(-1, 3)[sides, self.places % 3])
+        own = np.bincount(self._mesh.cell_edges.ravel(), np.einsum("cii->ci", blocks).ravel())
+        self.matrix[:, 4] = (own + diagonal)[self.order]
+        if fixed is not None:
+            self.matrix[self.rank[fixed]] = [0, 0, 0, 0, 1]
+        self.stale[:] = 1
+        self.factor()
+
+    def solve(self, right_side: np.ndarray) -> np.ndarray:
+        x = right_side[self.order].astype(float)
+        self.substitute(x)
+        return x[self.rank]
+
+
+def _sparse(neighbours: np.ndarray, matrix: np.ndarray) -> csc_array:
+    own = np.arange(len(matrix), dtype=np.int32)
+    columns = np.column_stack([neighbours, own]).astype(np.int32)
+    return csc_array((matrix.ravel(), (own.repeat(5), columns.ravel())))
+
+
+def _elimination_ranks(neighbours: np.ndarray) -> np.ndarray:
+    """SuperLU's minimum degree ordering, from an incomplete factorization that drops all fill."""
+    pattern = _sparse(neighbours, np.tile([-1.0, -1, -1, -1, 100], (len(neighbours), 1)))
+    rank = spilu(
+        pattern,
+        drop_tol=1.0,
+        fill_factor=1,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        panel_size=1,
+        relax=1,
+        options={"SymmetricMode": True},
+    ).perm_c
+    parent = sparse_lu.elimination_tree(rank[neighbours[np.argsort(rank)]].astype(np.uint32))
+    return sparse_lu.postorder(parent)[rank]

@@ -1,0 +1,149 @@
+"""From values on edges to values at points."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from seepage.compiling import kernel
+from seepage.mesh import Mesh
+
+SAMPLED_CELLS = 101  # for the field's typical gradient
+
+
+class Interpolator:
+    """Continuous, and linear in each quarter of a cell, between midpoints and corners.
+
+    A cell's own plane overshoots at its corners where a front is sharp. So a corner takes a mean
+    of the edges that meet there, with positive weights that are exact for a linear field.
+    """
+
+    def __init__(self, mesh: Mesh, points: ArrayLike) -> None:
+        points = np.array(points, dtype=float)
+        if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
+            raise ValueError("points must be a (p, 2) array of finite x and z")
+        self._edge_count = len(mesh.edges)
+        self.cells, coordinates = _locate(mesh, points)
+        own = np.arange(len(points))
+        nearest = coordinates.argmax(axis=1)
+        corner_weight = (2 * coordinates[own, nearest] - 1).clip(min=0)
+        edge_weights = 1 - 2 * coordinates - corner_weight[:, None]
+        edge_weights[own, nearest] += 2 * corner_weight
+        from_edges = csr_array(
+            (edge_weights.ravel(), (own.repeat(3), mesh.cell_edges[self.cells].ravel())),
+            shape=(len(points), len(mesh.edges)),
+        )
+        from_corners = csr_array(
+            (corner_weight, (own, mesh.triangles[self.cells, nearest])),
+            shape=(len(points), len(mesh.points)),
+        )
+        means = _corner_means(mesh)
+        self._weights = from_edges + from_corners @ means
+
+        # Where the outline bends, its corner lies off the line between the two midpoints.
+        outline = np.flatnonzero(mesh.edge_cells[:, 1] < 0)
+        corners, first = np.unique(mesh.edges[outline], return_index=True)
+        offsets = mesh.points[corners] - (means @ mesh.midpoints)[corners]
+        self._distances = np.hypot(*offsets.T)
+        cells = mesh.edge_cells[outline[first // 2], 0]
+        self._bend_edges = mesh.cell_edges[cells]
+        self._bend_weights = np.einsum("ckd,cd->ck", mesh.normals[cells], offsets)
+        self._bend_weights /= mesh.areas[cells, None]
+        self._from_bends = from_corners[:, corners]
+        # Sampling by area keeps the many thin cells at the ground from setting the gradient.
+        area = np.cumsum(mesh.areas)
+        sample = np.searchsorted(area, (np.arange(SAMPLED_CELLS) + 0.5) * area[-1] / SAMPLED_CELLS)
+        self._sample_edges = mesh.cell_edges[sample]
+        self._sample_weights = mesh.normals[sample] / mesh.areas[sample, None, None]
+
+    def __call__(self, edge_values: ArrayLike) -> np.ndarray:
+        """(..., e) -> (..., p)."""
+        values = np.asarray(edge_values, dtype=float)
+        if values.shape[-1:] != (self._edge_count,):
+            raise ValueError(f"expected values on {self._edge_count} edges, not {values.shape}")
+        fields = values.reshape(-1, self._edge_count)
+        gradients = np.einsum("fck,ckd->fcd", fields[:, self._sample_edges], self._sample_weights)
+        typical = np.median(np.linalg.norm(gradients, axis=2), axis=1)
+        bound = typical[:, None] * self._distances
+        bends = (fields[:, self._bend_edges] * self._bend_weights).sum(axis=2).clip(-bound, bound)
+        result = self._weights @ fields.T + self._from_bends @ bends.T
+        return result.T.reshape(*values.shape[:-1], len(self.cells))
+
+
+def _corner_means(mesh: Mesh) -> csr_array:
+    """Mean value coordinates inside the mesh; along the outline, its two edges alone."""
+    corners = mesh.triangles.ravel()
+    after, before = mesh.cell_edges[:, [1, 2, 0]].ravel(), mesh.cell_edges[:, [2, 0, 1]].ravel()
+    u, v = (
+        (mesh.midpoints[edges] - mesh.points[corners]) / mesh.lengths[edges, None]
+        for edges in (after, before)
+    )
+    half_angle_tangent = np.hypot(*(u - v).T) / np.hypot(*(u + v).T)
+    corners, edges = np.tile(corners, 2), np.r_[after, before]
+    outer = mesh.edge_cells[edges, 1] < 0
+    on_outline = np.bincount(corners, outer)[corners] > 0
+    weights = np.where(on_outline, outer, np.tile(half_angle_tangent, 2)) / mesh.lengths[edges]
+    weights /= np.bincount(corners, weights)[corners]
+    return csr_array((weights, (corners, edges)), shape=(len(mesh.points), len(mesh.edges)))
+
+
+def _locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's cell and barycentric coordinates. Points just outside move to the outline."""
+    corners = mesh.points[mesh.triangles]
+    left, right = corners[..., 0].min(axis=1), corners[..., 0].max(axis=1)
+    borders = np.arange(left.min(), right.max(), (right - left).mean())[1:]
+    first, last = np.searchsorted(borders, left), np.searchsorted(borders, right, side="right")
+    spans = last - first + 1
+    members = np.arange(len(corners)).repeat(spans)
+    strips = np.arange(len(members)) - (np.cumsum(spans) - spans - first).repeat(spans)
+    order = np.argsort(strips, kind="stable")
+    start = np.searchsorted(strips[order], np.arange(len(borders) + 2))
+
+    cells, distances = np.zeros(len(points), np.int64), np.full(len(points), np.inf)
+    coordinates = np.zeros((len(points), 3))
+    strip_of = np.searchsorted(borders, points[:, 0])
+    _search(points, strip_of, start, members[order], corners, cells, coordinates, distances)
+    far = distances > mesh.lengths[mesh.cell_edges[cells]].max(axis=1)
+    if far.any():
+        x, z = points[far.argmax()]
+        raise ValueError(f"the point x = {x:g}, z = {z:g} lies outside the mesh")
+    return cells, coordinates
+
+
+@kernel
+def _search(
+    points: np.ndarray,
+    strip_of: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    corners: np.ndarray,
+    cells: np.ndarray,
+    coordinates: np.ndarray,
+    distances: np.ndarray,
+) -> None:
+    for p in range(len(points)):
+        x, z = points[p, 0], points[p, 1]
+        candidates = range(start[strip_of[p]], start[strip_of[p] + 1])
+        for member in candidates:
+            c = members[member]
+            x0, x1, x2 = corners[c, 0, 0] - x, corners[c, 1, 0] - x, corners[c, 2, 0] - x
+            z0, z1, z2 = corners[c, 0, 1] - z, corners[c, 1, 1] - z, corners[c, 2, 1] - z
+            a0, a1, a2 = x1 * z2 - x2 * z1, x2 * z0 - x0 * z2, x0 * z1 - x1 * z0
+            if min(a0, a1, a2) >= 0 or max(a0, a1, a2) <= 0:
+                area = a0 + a1 + a2
+                cells[p], distances[p] = c, 0.0
+                coordinates[p, 0], coordinates[p, 1] = a0 / area, a1 / area
+                coordinates[p, 2] = a2 / area
+                break
+        if distances[p] == 0:
+            continue
+        for member in candidates:
+            c = members[member]
+            for k in range(3):
+                a, b = (k + 1) % 3, (k + 2) % 3
+                dx, dz = corners[c, b, 0] - corners[c, a, 0], corners[c, b, 1] - corners[c, a, 1]
+                px, pz = x - corners[c, a, 0], z - corners[c, a, 1]
+                along = min(max((px * dx + pz * dz) / (dx * dx + dz * dz), 0.0), 1.0)
+                distance = np.sqrt((px - along * dx) ** 2 + (pz - along * dz) ** 2)
+                if distance < distances[p]:
+                    cells[p], distances[p] = c, distance
+                    coordinates[p, k], coordinates[p, a], coordinates[p, b] = 0.0, 1 - along, along

@@ -1,0 +1,259 @@
+"""The lumped formulation: water is stored on edges and passes between them within triangles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepage import lumped_kernels as kernels
+from seepage.boundary import Boundary, Flows
+from seepage.conditions import Head, heads_at
+from seepage.edge_system import EdgeSystem
+from seepage.problem import Options, Problem
+from seepage.soil_tables import DRIEST, tabulate
+from seepage.stepper import StepFailure
+
+MAX_ITERATIONS = 40
+TOLERANCE = 1e-3  # m of head
+BALANCE_TOLERANCE = 3e-7  # of a step's turnover
+NEGLIGIBLE = 0.03  # of the allowed residual
+
+
+class LumpedStepper:
+    """Newton's method for one step. Arrays on edges are in the linear system's order."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        mesh = problem.mesh
+        self.problem = problem
+        self._tolerance = options.tolerance or TOLERANCE
+        self._max_iterations = int(options.max_iterations or MAX_ITERATIONS)
+        self.system = system = EdgeSystem(mesh)
+        count = len(mesh.edges)
+
+        stretched = mesh.normals.copy()
+        stretched[..., 0] *= problem.cell_values("anisotropy")[:, None]
+        self.stiffness = stretched @ mesh.normals.transpose(0, 2, 1) / mesh.areas[:, None, None]
+        # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
+        # hold a third of its pores, which water from above can hardly reach.
+        own = np.einsum("cii->ci", self.stiffness)
+        self.shares = own / own.sum(axis=1, keepdims=True)
+
+        sides = mesh.edge_sides[system.order]
+        present = sides >= 0
+        cells = np.where(present, sides, sides[:, :1]) // 3
+        links = self.stiffness.reshape(-1, 3)[sides.repeat(2, axis=1), system.places % 3]
+        self._transmissions = -links * present.repeat(2, axis=1)
+        self._soils = mesh.regions[cells].astype(np.uint32)
+        self._side_volumes = self.shares.ravel()[sides] * mesh.areas[cells] * present
+        self._sizes = (mesh.areas[cells] * present).sum(axis=1) / 3
+        self._tables, self._constants = map(
+            np.array, zip(*map(tabulate, problem.soils), strict=True)
+        )
+        self.centres = mesh.midpoints[system.order]
+        self.volumes = self._side_volumes.sum(axis=1)
+
+        self._nodes = np.zeros((count, 8))
+        self._nodes[:, kernels.Z] = self.centres[:, 1]
+        self._rows = np.zeros((count, 5))
+        self._moved, self._touched = np.ones((2, count), bool)
+        self._right_side, self._heads = np.zeros((2, count))
+        self._selected = np.zeros(count, np.uint32)
+        self._set_outline(options)
+
+    def _set_outline(self, options: Options) -> None:
+        self.boundary = boundary = Boundary(self.problem, options)
+        self._outline = self.system.rank[boundary.edges].astype(np.uint32)
+        self._outline_row = np.full(len(self.volumes), -1, np.int32)
+        self._outline_row[self._outline] = np.arange(len(self._outline))
+        self._terms = terms = np.zeros((len(self._outline), 10))
+        terms[:, kernels.LEAKANCE] = boundary.leakance
+        terms[:, kernels.DRAINAGE] = boundary.drainage
+        terms[:, kernels.DRY_LIMIT] = boundary.suction_limit
+        terms[:, kernels.LIMIT] = boundary.limit
+        terms[:, kernels.FIXED] = boundary.fixed
+        if options.scheme == "penalty":
+            terms[:, kernels.PENALTY] = options.gamma_0 * boundary.lengths**2 * boundary.open_ground
+
+    def water_at(self, pressure_head: float) -> np.ndarray:
+        self._load(np.full(len(self.volumes), pressure_head))
+        return self._nodes[:, kernels.WATER].copy()
+
+    def start(self, initial: Head | ArrayLike) -> "LumpedSolution":
+        heads = heads_at(initial, self.problem.mesh.midpoints, "the initial pressure head")
+        if heads.min() < -DRIEST:
+            raise ValueError(f"an initial pressure head of {heads.min():g} m is beyond oven-dry")
+        heads = heads[self.system.order]
+        self._load(heads)
+        water = self._nodes[:, kernels.WATER].copy()
+        # The flows at t = 0 are those that the initial heads drive, without rain.
+        self._set_weather(0.0, 0.0)
+        self._assemble(water, 0.0)
+        return self._solution(0.0, 0.0, 0)
+
+    def step(
+        self, previous: "LumpedSolution", duration: float, rain: float, evaporation: float
+    ) -> "LumpedSolution":
+        boundary = self.boundary
+        heads = previous.heads.copy()
+        heads[self._outline] = np.where(
+            boundary.fixed, boundary.head, np.minimum(heads[self._outline], boundary.limit)
+        )
+        self._set_weather(rain, evaporation)
+        self._load(heads)
+        negligible = NEGLIGIBLE
+        for iteration in range(self._max_iterations + 1):
+            self._assemble(previous.water, 1 / duration)
+            worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
+            if worst <= 1:
+                if abs(imbalance) <= self._allowed_imbalance(previous, duration):
+                    return self._solution(rain, evaporation, iteration)
+                negligible = 0.0
+                kernels.measure(self._rows, negligible, self._right_side)
+            if iteration == self._max_iterations or not np.isfinite(imbalance):
+                break
+            try:
+                self._iterate(1 / duration, negligible)
+            except np.linalg.LinAlgError:
+                break
+        raise StepFailure(iteration, self.centres[where])
+
+    def _allowed_imbalance(self, previous: "LumpedSolution", duration: float) -> float:
+        water = self._nodes[:, kernels.WATER]
+        crossing = np.abs(self._terms[:, kernels.INFLOW]).sum()
+        turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
+        return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
+
+    def _iterate(self, per_second: float, negligible: float) -> None:
+        system, limit, outline = self.system, self.boundary.limit, self._outline
+        psi = self._nodes[:, kernels.PSI]
+        held = self._terms[:, kernels.HELD] != 0
+        capped = np.zeros(len(outline), bool)
+        for _ in range(4):
+            system.factor()
+            change = self._right_side.copy()
+            system.substitute(change)
+            # Edges that would pass their limit are held at it, and the system is solved again.
+            over = (self._new_heads(outline, change, per_second) > limit) & ~held & ~capped
+            if not over.any():
+                break
+            capped |= over
+            rows = outline[over]
+            system.matrix[rows] = [0, 0, 0, 0, 1]
+            system.stale[rows] = 1
+            self._right_side[rows] = limit[over] - psi[rows]
+        count = kernels.select(change, self._rows, system.matrix, negligible / 3, self._selected)
+        edges = self._selected[:count]
+        psi[edges] = self._new_heads(edges, change, per_second)
+        psi[outline] = np.where(capped, limit, np.minimum(psi[outline], limit))
+        self._moved[edges] = self._moved[outline[capped]] = True
+        self._evaluate()
+
+    def _new_heads(self, edges: np.ndarray, change: np.ndarray, per_second: float) -> np.ndarray:
+        kernels.update(
+            edges,
+            change,
+            self._nodes,
+            self._rows,
+            self._soils,
+            self._side_volumes,
+            self._tables,
+            self._constants,
+            self._outline_row,
+            self._terms,
+            per_second,
+            self._heads,
+        )
+        return self._heads[: len(edges)]
+
+    def _set_weather(self, rain: float, evaporation: float) -> None:
+        self._terms[:, kernels.SUPPLY] = self.boundary.source + rain * self.boundary.exposure
+        self._terms[:, kernels.EVAPORATION] = evaporation * self.boundary.exposure
+
+    def _load(self, heads: np.ndarray) -> None:
+        self._moved |= heads != self._nodes[:, kernels.PSI]
+        self._nodes[:, kernels.PSI] = heads
+        self._evaluate()
+        self._touched[:] = True
+
+    def _evaluate(self) -> None:
+        kernels.evaluate(
+            self._moved,
+            self._nodes,
+            self._soils,
+            self._side_volumes,
+            self._tables,
+            self._constants,
+            self.system.neighbours,
+            self._touched,
+        )
+
+    def _assemble(self, old_water: np.ndarray, per_second: float) -> None:
+        kernels.assemble(
+            self._touched,
+            self._nodes,
+            old_water,
+            self.system.neighbours,
+            self.system.mirror,
+            self._transmissions,
+            self._sizes,
+            self._outline_row,
+            self._terms,
+            per_second,
+            self._tolerance,
+            self._rows,
+            self.system.matrix,
+            self.system.stale,
+        )
+
+    def _solution(self, rain: float, evaporation: float, iterations: int) -> "LumpedSolution":
+        heads = self._nodes[:, kernels.PSI].copy()
+        flows = self.boundary.flows(
+            self._terms[:, kernels.INFLOW],
+            heads[self._outline] >= self.boundary.limit,
+            rain,
+            self.boundary.evaporation(evaporation, heads[self._outline]),
+        )
+        return LumpedSolution(self, heads, self._nodes[:, kernels.WATER].copy(), flows, iterations)
+
+
+@dataclass(frozen=True, eq=False)
+class LumpedSolution:
+    stepper: LumpedStepper
+    heads: np.ndarray
+    water: np.ndarray  # above the residual content
+    flows: Flows
+    iterations: int
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def pressure_head(self) -> np.ndarray:
+        return self.heads[self.stepper.system.rank]
+
+    @cached_property
+    def cell_pressure_head(self) -> np.ndarray:
+        return self.pressure_head[self.stepper.problem.mesh.cell_edges].mean(axis=1)
+
+    @cached_property
+    def water_content(self) -> np.ndarray:
+        return (self._on_cell_edges("water_content") * self.stepper.shares).sum(axis=1)
+
+    @cached_property
+    def darcy_flux(self) -> np.ndarray:
+        """The sum over a cell's three links of flow times displacement, over its area."""
+        mesh = self.stepper.problem.mesh
+        points = mesh.midpoints[mesh.cell_edges]
+        total_head = self.pressure_head[mesh.cell_edges] + points[..., 1]
+        conductivity = self._on_cell_edges("conductivity")
+        here, there = [0, 1, 2], [1, 2, 0]
+        drive = -self.stepper.stiffness[:, here, there] * (total_head - total_head[:, there])
+        flow = drive * np.where(drive > 0, conductivity, conductivity[:, there])
+        return np.einsum("ck,ckd->cd", flow, points[:, there] - points) / mesh.areas[:, None]
+
+    def _on_cell_edges(self, law: str) -> np.ndarray:
+        problem = self.stepper.problem
+        values = self.pressure_head[problem.mesh.cell_edges]
+        for region, soil in enumerate(problem.soils):
+            cells = problem.mesh.regions == region
+            values[cells] = getattr(soil, law)(values[cells])
+        return values

@@ -1,0 +1,247 @@
+"""The residual, Jacobian and Newton update of the lumped formulation, edge by edge.
+
+Each edge has two sides, one for each adjacent cell, since their soils may differ. The kernels
+touch only the edges that are flagged, so that still parts of a section cost next to nothing.
+"""
+
+import math
+
+import numpy as np
+
+from seepage.boundary import FADING_SHARE
+from seepage.compiling import kernel
+from seepage.soil_tables import AIR_ENTRY, DRIEST, REACH, WETTEST, look_up
+
+# Columns of `nodes`. Conductivity and its slope come twice, once for each side.
+PSI, Z, K, K_SLOPE, WATER, CAPACITY = 0, 1, 2, 3, 6, 7
+# Columns of `rows`, the by-products of assembly. OUTFLOW (per unit of K) comes twice.
+RESIDUAL, ALLOWED, CONDUCTANCE, OUTFLOW = 0, 1, 2, 3
+# Columns of `terms`, which has a row for each edge of the outline
+SUPPLY, LEAKANCE, DRAINAGE, EVAPORATION, DRY_LIMIT, PENALTY, LIMIT, FIXED, HELD, INFLOW = range(10)
+
+ROUND_OFF = 2e-15
+
+
+@kernel
+def evaluate(
+    moved: np.ndarray,
+    nodes: np.ndarray,
+    soils: np.ndarray,
+    volumes: np.ndarray,
+    tables: np.ndarray,
+    constants: np.ndarray,
+    neighbours: np.ndarray,
+    touched: np.ndarray,
+) -> None:
+    """Apply the soil laws where the head has moved, and flag the rows that this touches."""
+    for i in range(np.uint64(len(moved))):
+        if not moved[i]:
+            continue
+        moved[i] = False
+        touched[i] = True
+        for m in range(4):
+            touched[neighbours[i, m]] = True
+        water, capacity, k, slope = look_up(tables, constants, soils[i, 0], nodes[i, PSI])
+        nodes[i, K], nodes[i, K_SLOPE] = k, slope
+        nodes[i, WATER], nodes[i, CAPACITY] = volumes[i, 0] * water, volumes[i, 0] * capacity
+        if soils[i, 1] != soils[i, 0]:
+            water, capacity, k, slope = look_up(tables, constants, soils[i, 1], nodes[i, PSI])
+        nodes[i, K + 2], nodes[i, K_SLOPE + 2] = k, slope
+        nodes[i, WATER] += volumes[i, 1] * water
+        nodes[i, CAPACITY] += volumes[i, 1] * capacity
+
+
+@kernel
+def evaporating(potential: float, suction_limit: float, psi: float) -> tuple[float, float]:
+    """The actual evaporation and its derivative by psi."""
+    share = (1 + psi / suction_limit) / FADING_SHARE
+    if 0 <= share < 1:
+        return potential * share, potential / (suction_limit * FADING_SHARE)
+    return (potential if share >= 1 else 0.0), 0.0
+
+
+@kernel
+def assemble(
+    touched: np.ndarray,
+    nodes: np.ndarray,
+    old_water: np.ndarray,
+    neighbours: np.ndarray,
+    mirror: np.ndarray,
+    transmissions: np.ndarray,
+    sizes: np.ndarray,
+    outline_row: np.ndarray,
+    terms: np.ndarray,
+    per_second: float,
+    tolerance: float,
+    rows: np.ndarray,
+    matrix: np.ndarray,
+    stale: np.ndarray,
+) -> None:
+    """Rebuild the touched rows. The residual is storage plus outflow less inflow, m2/s."""
+    for i in range(np.uint64(len(touched))):
+        if not touched[i]:
+            continue
+        touched[i] = False
+        stale[i] = 1
+        psi = nodes[i, PSI]
+        residual = (nodes[i, WATER] - old_water[i]) * per_second
+        diagonal = nodes[i, CAPACITY] * per_second
+        conductance = 0.0
+        for side in range(2):
+            outflow = 0.0
+            for m in range(2 * side, 2 * side + 2):
+                j, transmission = neighbours[i, m], transmissions[i, m]
+                drive = transmission * ((psi - nodes[j, PSI]) + (nodes[i, Z] - nodes[j, Z]))
+                far = np.uint64(mirror[i, m] & 2)
+                far_k, far_slope = nodes[j, np.uint64(K) + far], nodes[j, np.uint64(K_SLOPE) + far]
+                k = nodes[i, K + 2 * side] if drive > 0 else far_k
+                if drive == 0:
+                    k = max(k, nodes[i, K + 2 * side])
+                residual += k * drive
+                diagonal += k * transmission
+                conductance += k * abs(transmission)
+                outflow += max(drive, 0.0)
+                matrix[i, m] = far_slope * min(drive, 0.0) - k * transmission
+            diagonal += outflow * nodes[i, K_SLOPE + 2 * side]
+            rows[i, OUTFLOW + side] = outflow
+
+        # The residual that would shift the head by about `tolerance` m, or more in dry soil
+        yielding = nodes[i, CAPACITY] * per_second + sizes[i] * min(nodes[i, K], nodes[i, K + 2])
+        allowed = tolerance * (yielding * (1 - min(psi, 0.0)) + 1e-6 * sizes[i] * per_second)
+        allowed += ROUND_OFF * (conductance * (1 + abs(psi)) + nodes[i, WATER] * per_second)
+        floor = 1e-12 * conductance + 1e-20 * sizes[i] * per_second  # for a full or bone-dry soil
+        diagonal += floor
+
+        b = outline_row[i]
+        if b >= 0:
+            vapour, vapour_slope = evaporating(terms[b, EVAPORATION], terms[b, DRY_LIMIT], psi)
+            inflow = terms[b, SUPPLY] - vapour - terms[b, LEAKANCE] * psi
+            inflow -= terms[b, DRAINAGE] * nodes[i, K]
+            for m in range(2):
+                inflow += terms[b, PENALTY] / 3 * (nodes[neighbours[i, m], PSI] - psi)
+                matrix[i, m] -= terms[b, PENALTY] / 3
+            linear = terms[b, LEAKANCE] + 2 / 3 * terms[b, PENALTY]
+            conductance += linear
+            allowed += ROUND_OFF * (linear * abs(psi) + abs(terms[b, SUPPLY]))
+            diagonal += linear + vapour_slope + terms[b, DRAINAGE] * nodes[i, K_SLOPE]
+            rows[i, OUTFLOW] += terms[b, DRAINAGE]
+            held = terms[b, FIXED] != 0 or (psi >= terms[b, LIMIT] and residual <= inflow)
+            terms[b, HELD] = held
+            terms[b, INFLOW] = residual if held else inflow
+            residual -= terms[b, INFLOW]
+            if held:
+                diagonal = 1.0
+                for m in range(4):
+                    matrix[i, m] = 0.0
+        matrix[i, 4] = diagonal
+        rows[i, RESIDUAL], rows[i, ALLOWED] = residual, allowed
+        rows[i, CONDUCTANCE] = conductance + floor
+
+
+@kernel
+def measure(
+    rows: np.ndarray, negligible: float, right_side: np.ndarray
+) -> tuple[float, int, float]:
+    """The worst residual over its allowance, its edge, and the sum of all residuals."""
+    worst, where, total = 0.0, 0, 0.0
+    for i in range(len(rows)):
+        residual, allowed = rows[i, RESIDUAL], rows[i, ALLOWED]
+        total += residual
+        right_side[i] = -residual if abs(residual) > negligible * allowed else 0.0
+        if abs(residual) > worst * allowed:
+            worst, where = abs(residual) / allowed, i
+    return worst, where, total
+
+
+@kernel
+def update(
+    edges: np.ndarray,
+    change: np.ndarray,
+    nodes: np.ndarray,
+    rows: np.ndarray,
+    soils: np.ndarray,
+    volumes: np.ndarray,
+    tables: np.ndarray,
+    constants: np.ndarray,
+    outline_row: np.ndarray,
+    terms: np.ndarray,
+    per_second: float,
+    heads: np.ndarray,
+) -> None:
+    """The new `heads` of some edges, from the linear system's `change`.
+
+    An edge's own part of its residual, g(psi) = storage + outflow, rises with psi. The step is
+    taken in g: the new head solves g(new) = g(psi) + g'(psi) change. That is a step in water
+    content in dry soil, in conductivity just below saturation, and in head above it.
+    """
+    for e in range(len(edges)):
+        i = edges[e]
+        psi, first, second = nodes[i, PSI], soils[i, 0], soils[i, 1]
+        full = -min(constants[first, AIR_ENTRY], constants[second, AIR_ENTRY])
+        new = heads[e] = psi + change[i]
+        b = outline_row[i]
+        potential, dry_limit = (
+            (terms[b, EVAPORATION], terms[b, DRY_LIMIT]) if b >= 0 else (0.0, 1.0)
+        )
+        if abs(change[i]) < 0.02 * (full - psi) or min(psi, new) >= full:
+            continue
+        vapour, slope = evaporating(potential, dry_limit, psi)
+        old = nodes[i, WATER] * per_second + vapour
+        slope += nodes[i, CAPACITY] * per_second + rows[i, CONDUCTANCE]
+        for side in range(2):
+            old += rows[i, OUTFLOW + side] * nodes[i, K + 2 * side]
+            slope += rows[i, OUTFLOW + side] * nodes[i, K_SLOPE + 2 * side]
+        wanted = slope * change[i]
+
+        # Newton's method on the logarithm of suction, within a shrinking bracket
+        wet, dry = 0.0, full - psi
+        if change[i] < 0:
+            wet = max(full - psi, 0.0)
+            dry = min(4 * wet + min(constants[first, REACH], constants[second, REACH]), DRIEST)
+        suction = min(max(full - new, 0.0), dry)
+        for _ in range(40):
+            new = full - suction
+            own, slope = evaporating(potential, dry_limit, new)
+            water = capacity = k = k_slope = 0.0
+            for side in range(2):
+                if side == 0 or second != first:
+                    water, capacity, k, k_slope = look_up(tables, constants, soils[i, side], new)
+                own += volumes[i, side] * per_second * water + rows[i, OUTFLOW + side] * k
+                slope += (
+                    volumes[i, side] * per_second * capacity + rows[i, OUTFLOW + side] * k_slope
+                )
+            slope += rows[i, CONDUCTANCE]
+            excess = (own - old) + rows[i, CONDUCTANCE] * (new - psi) - wanted
+            if suction == 0 and excess <= 0:
+                new -= excess / slope
+                break
+            if abs(excess) <= 0.02 * abs(wanted) + ROUND_OFF * old:
+                break
+            if excess > 0:
+                wet = suction
+            else:
+                dry = suction
+            if dry - wet <= 1e-3 * dry:
+                break
+            if suction > WETTEST:
+                suction *= math.exp(min(excess / (slope * suction), 5.0))
+            elif suction > 0:
+                suction += excess / slope
+            if wet == 0 and suction < WETTEST < dry and excess < 0:
+                suction = 0.0
+            elif not wet < suction < dry:
+                suction = math.sqrt(max(wet, min(WETTEST, dry) / 4) * dry)
+        heads[e] = new
+
+
+@kernel
+def select(
+    change: np.ndarray, rows: np.ndarray, matrix: np.ndarray, negligible: float, edges: np.ndarray
+) -> int:
+    """List the edges whose change matters, and return how many they are."""
+    count = 0
+    for i in range(len(change)):
+        edges[count] = i
+        small = negligible * rows[i, ALLOWED]
+        count += abs(change[i] * matrix[i, 4]) > small or abs(rows[i, RESIDUAL]) > 3 * small
+    return count

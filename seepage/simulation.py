@@ -1,0 +1,134 @@
+"""Time stepping and the water balance, for every formulation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepage.conditions import Head
+from seepage.problem import Options, Problem
+from seepage.state import Balance, State
+from seepage.step_size import AdaptiveSteps, FixedSteps
+from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper, make_stepper
+
+DEFAULTS = Options()
+SHORTEST_STEP = 1e-6  # s
+MAX_FAILURES = 60  # while the run covers less than PROGRESS of its length
+PROGRESS = 0.002
+RESTING_TURNOVER = 1e-6  # of the stored water: keeps the relative error meaningful at rest
+
+
+def simulate(
+    problem: Problem,
+    initial: Head | ArrayLike,
+    times: ArrayLike,
+    options: Options = DEFAULTS,
+    every_step: bool = False,
+) -> Iterator[State]:
+    """Yield the state at each of `times` (s, rising from 0), or also after every step.
+
+    `initial` is the pressure head: a number, a value on each edge, or a function of x and z.
+    """
+    outputs = np.array(times, dtype=float)
+    if outputs.ndim != 1 or not outputs.size or outputs[0] != 0:
+        raise ValueError("times must be a list that starts at 0")
+    if not np.isfinite(outputs).all() or (np.diff(outputs) <= 0).any():
+        raise ValueError("times must be finite and rising")
+    stepper = make_stepper(problem, options)
+    states = _march(problem, options, stepper, stepper.start(initial), outputs)
+    return (state for state in states if every_step or state.is_output)
+
+
+def solve(
+    problem: Problem,
+    initial: Head | ArrayLike,
+    times: ArrayLike,
+    options: Options = DEFAULTS,
+    every_step: bool = False,
+) -> list[State]:
+    """All the states of `simulate` at once."""
+    return list(simulate(problem, initial, times, options, every_step))
+
+
+def _march(
+    problem: Problem, options: Options, stepper: Stepper, start: Solution, outputs: np.ndarray
+) -> Iterator[State]:
+    control = (
+        FixedSteps(options.time_step)
+        if options.time_step
+        else AdaptiveSteps(problem, options, stepper, start)
+    )
+    solution, warnings = start, start.warnings
+    balance = Balance(turnover=RESTING_TURNOVER * float(start.water.sum()))
+    time, steps, iterations = 0.0, 0, 0
+    failures, failing_since = 0, 0.0
+    yield State(time, True, balance, steps, iterations, warnings, problem.mesh, solution)
+    for output in outputs[1:].tolist():
+        while time < output:
+            end = control.next_time(time, output)
+            duration = end - time
+            try:
+                new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
+            except StepFailure as failure:
+                iterations += failure.iterations
+                if time - failing_since > PROGRESS * outputs[-1]:
+                    failures, failing_since = 0, time
+                failures += 1
+                hopeless = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
+                if hopeless or not control.shorten(duration):
+                    raise _giving_up(failure, time, duration, options) from None
+                continue
+            iterations += new.iterations
+            if not control.accepts(solution, new, duration):
+                continue
+            balance = _booked(balance, start, solution, new, duration)
+            warnings += tuple(text for text in new.warnings if text not in warnings)
+            solution, time, steps = new, end, steps + 1
+            yield State(
+                time, time == output, balance, steps, iterations, warnings, problem.mesh, new
+            )
+
+
+def _mean_weather(problem: Problem, start: float, end: float) -> tuple[float, float]:
+    rain = problem.rain.depth(start, end) / (end - start)
+    if problem.evaporation is None:
+        return rain, 0.0
+    dry_share = max(1 - problem.rain.wet_time(start, end) / (end - start), 0.0)
+    return rain, problem.evaporation.rate * dry_share
+
+
+def _booked(
+    balance: Balance, start: Solution, old: Solution, new: Solution, duration: float
+) -> Balance:
+    flows = new.flows
+    entered = duration * float(flows.intake.clip(min=0).sum())
+    left = -duration * float(flows.intake.clip(max=0).sum())
+    evaporated = duration * float(flows.evaporation.sum())
+    crossed = entered + left + evaporated + duration * float(np.abs(flows.others).sum())
+    return Balance(
+        rain=balance.rain + duration * float(flows.rain.sum()),
+        infiltration=balance.infiltration + entered,
+        exfiltration=balance.exfiltration + left,
+        evaporation=balance.evaporation + evaporated,
+        boundary_inflow=balance.boundary_inflow + duration * float(flows.others.sum()),
+        storage_change=float((new.water - start.water).sum()),
+        turnover=balance.turnover + max(crossed, float(np.abs(new.water - old.water).sum())),
+    )
+
+
+def _giving_up(
+    failure: StepFailure, time: float, duration: float, options: Options
+) -> ConvergenceError:
+    cures = ["check the soils and the boundary conditions there", "refine the mesh"]
+    if options.max_iterations:
+        cures.insert(0, "raise max_iterations")
+    if options.time_step:
+        cures.insert(0, "shorten time_step or leave it out")
+    if options.scheme == "flux":
+        cures.insert(0, "use the scheme 'hybrid', since 'flux' forces rain into a full soil")
+    x, z = failure.where
+    return ConvergenceError(
+        f"Seepage failed at t = {time:.6g} s ({time / 3600:.2f} h), near x = {x:.2f} m, "
+        f"z = {z:.2f} m: {failure.reason} in a step of {duration:.3g} s. "
+        f"What to try: {'; '.join(cures)}."
+    )

@@ -1,0 +1,83 @@
+"""Rain and evaporation, as rates per unit of horizontal area."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Rain:
+    """`rates[i]` m/s falls from `times[i]` to `times[i + 1]` s, and none outside."""
+
+    times: np.ndarray
+    rates: np.ndarray
+
+    def __post_init__(self) -> None:
+        times, rates = np.array(self.times, dtype=float), np.array(self.rates, dtype=float)
+        if rates.ndim != 1 or times.shape != (len(rates) + 1,):
+            raise ValueError("rain needs one more time than it has rates")
+        if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
+            raise ValueError("the times of rain must be finite and rising")
+        if not np.isfinite(rates).all() or (rates < 0).any():
+            raise ValueError("the rates of rain must be finite and not negative")
+        vars(self).update(times=times, rates=rates)
+
+    @classmethod
+    def constant(cls, rate: float, duration: float) -> "Rain":
+        return cls(np.array([0.0, duration]), np.array([rate]))
+
+    @classmethod
+    def none(cls) -> "Rain":
+        return cls(np.zeros(1), np.zeros(0))
+
+    @cached_property
+    def _changes(self) -> np.ndarray:
+        return self.times[np.diff(self.rates, prepend=0, append=0) != 0]
+
+    def _pieces(self, start: float, end: float) -> tuple[np.ndarray, np.ndarray]:
+        """The rates that overlap an interval, and for how long each does."""
+        first = max(int(np.searchsorted(self.times, start, side="right")) - 1, 0)
+        last = int(np.searchsorted(self.times, end))
+        return self.rates[first:last], np.diff(self.times[first : last + 1].clip(start, end))
+
+    def depth(self, start: float, end: float) -> float:
+        """The rain between two times, m."""
+        rates, durations = self._pieces(start, end)
+        return float(rates @ durations)
+
+    def wet_time(self, start: float, end: float) -> float:
+        """For how long it rains between two times, s."""
+        rates, durations = self._pieces(start, end)
+        return float(durations[rates > 0].sum())
+
+    def even_until(self, start: float, end: float, slack: float) -> float:
+        """How far towards `end` the mean rate stays within `slack` m of the true running total."""
+        first = np.searchsorted(self._changes, start, side="right")
+        stops = np.append(self._changes[first : np.searchsorted(self._changes, end)], end)
+        if len(stops) == 1:
+            return end
+        totals = np.cumsum(list(map(self.depth, np.r_[start, stops[:-1]], stops)))
+        elapsed = stops - start
+        too_high = totals / elapsed > np.minimum.accumulate((totals + slack) / elapsed)
+        too_low = totals / elapsed < np.maximum.accumulate((totals - slack) / elapsed)
+        uneven = too_high | too_low
+        return float(stops[uneven.argmax() - 1]) if uneven.any() else end
+
+
+@dataclass(frozen=True)
+class Evaporation:
+    """A potential rate (m/s) while no rain falls.
+
+    It fades to nothing over the last tenth of the way to `suction_limit` (m) at the ground.
+    """
+
+    rate: float
+    suction_limit: float = 100.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.rate < math.inf:
+            raise ValueError(f"the rate of evaporation must be zero or positive, not {self.rate}")
+        if not 0 < self.suction_limit < math.inf:
+            raise ValueError(f"suction_limit must be a positive head, not {self.suction_limit}")
