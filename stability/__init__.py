@@ -1,0 +1,45 @@
+"""Limit-equilibrium slope stability on arrays. See docs/stability.md and docs/plugins.md."""
+
+from stability.analysis import analyse, analyse_variants, evaluate_circles
+from stability.errors import PluginError, StabilityError
+from stability.interface import Analysis, SliceMethod, Slices
+from stability.methods import METHODS
+from stability.model import (
+    Material,
+    PiezometricLine,
+    PressureField,
+    Roots,
+    Ru,
+    Slope,
+    Surcharge,
+    TensionCrack,
+)
+from stability.plugins import load_method, plugin_source
+from stability.result import Result
+from stability.surfaces import Circle, Polyline, Search
+
+__all__ = [
+    "METHODS",
+    "Analysis",
+    "Circle",
+    "Material",
+    "PiezometricLine",
+    "PluginError",
+    "Polyline",
+    "PressureField",
+    "Result",
+    "Roots",
+    "Ru",
+    "Search",
+    "SliceMethod",
+    "Slices",
+    "Slope",
+    "StabilityError",
+    "Surcharge",
+    "TensionCrack",
+    "analyse",
+    "analyse_variants",
+    "evaluate_circles",
+    "load_method",
+    "plugin_source",
+]

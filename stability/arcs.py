@@ -1,0 +1,143 @@
+"""Arcs as points for the search, and the grid of them that it starts from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stability import layout as at
+from stability.checks import Array
+from stability.layout import Section
+from stability.limits import Limits
+
+# An arc is (HEAD, TOE, BULGE, LOG_DEPTH, FLOOR, SIDE). The search moves the first four.
+HEAD, TOE, BULGE, LOG_DEPTH, FLOOR, SIDE = range(6)
+MOVING = 4
+UNLIMITED = float(np.log(at.NO_DEPTH_LIMIT))
+
+_LENGTH_RATIO = 1.45
+_PLACES_PER_LENGTH = 4
+_MOST_PLACES = 200
+_MOST_CORNERS = 24
+_DEPTH_RATIO = 1.6
+_SLAB_LENGTH = 5  # depths; a shorter slab is an arc in all but name
+
+
+class Grid(NamedTuple):
+    """Arcs, sorted into families of similar place, size and floor."""
+
+    arcs: Array
+    starts: Array  # index of each family's first arc
+
+
+def rows_of(arcs: Array, limits: Limits) -> Array:
+    rows = np.empty((len(arcs), at.SHAPE + 1))
+    x = limits.x_at(arcs[:, :2])
+    rows[:, at.KIND] = at.ARC
+    rows[:, at.FLOOR : at.SIDE + 1 : 2] = arcs[:, FLOOR:]
+    rows[:, at.FLOOR_DEPTH] = np.minimum(np.exp(arcs[:, LOG_DEPTH]), limits.max_depth)
+    np.minimum(x[:, 0], x[:, 1], out=rows[:, at.LEFT])
+    np.maximum(x[:, 0], x[:, 1], out=rows[:, at.RIGHT])
+    rows[:, at.SHAPE] = arcs[:, BULGE]
+    return rows
+
+
+def confine(points: Array, limits: Limits) -> None:
+    limits.confine(points[:, :2])
+    least = np.log(max(limits.min_depth, 1e-3))
+    np.maximum(points[:, BULGE:MOVING], (0, least), out=points[:, BULGE:MOVING])
+    np.minimum(points[:, BULGE], 1, out=points[:, BULGE])
+
+
+def first_steps(arcs: Array) -> Array:
+    """About half the grid's spacing, and signed so that a mirrored section is searched alike."""
+    steps = np.empty((len(arcs), MOVING))
+    steps[:, :2] = (arcs[:, TOE] - arcs[:, HEAD])[:, None] / 8
+    steps[:, BULGE] = 0.15
+    steps[:, LOG_DEPTH] = np.where(arcs[:, LOG_DEPTH] < UNLIMITED, 0.2, 0)
+    return steps
+
+
+def build_grid(section: Section, limits: Limits, effort: float, slabs: bool) -> Grid:
+    """Lengths from the shortest possible to the whole section, each at overlapping places."""
+    density = effort ** (1 / 3)
+    ends = _end_pairs(section, limits, density)
+    length = np.abs(ends[:, 1] - ends[:, 0])
+    rock = len(section.soils)
+    bulges = (np.arange(count := max(round(4 * density), 2)) + 0.2) / count
+    bulges[0] = 0
+    kinds = [(np.ones(len(ends), bool), bulges, UNLIMITED, rock, 1)]
+    for line in range(1, rock):
+        shallowest = (section.lines[0] - section.lines[line]).clip(limits.min_depth).min()
+        reaches = length > shallowest
+        kinds.append((reaches, bulges[1:], UNLIMITED, line, 1))
+        # The top of the layer below is a floor of its own, unless that layer is plainly stronger.
+        if (section.soils[line, 1:3] < section.soils[:line, 1:3].max(axis=0)).any():
+            kinds.append((reaches, bulges[1:], UNLIMITED, line, -1))
+    if slabs:
+        cover = min((section.lines[0] - section.lines[-1]).max(), limits.max_depth)
+        depth = max(limits.min_depth, min(0.1, cover / 10))
+        while depth < cover:
+            kinds.append((length > _SLAB_LENGTH * depth, np.array([0.5]), np.log(depth), rock, 1))
+            depth *= _DEPTH_RATIO ** (1 / density)
+    scale = np.floor(np.log2(limits.total / length) + 0.25)
+    place = np.rint((ends.mean(axis=1) / limits.total - 0.5) * 2**scale * 1.499)
+    home = (scale * 2**24 + place) * 2 + (ends[:, 0] < ends[:, 1])
+    order = np.argsort(home, kind="stable")
+    ends, home = ends[order], home[order]
+    blocks, families = [], []
+    for number, (chosen, shapes, *rest) in enumerate(kinds):
+        chosen = chosen[order]
+        block = np.empty((np.count_nonzero(chosen), len(shapes), 6))
+        block[..., :2], block[..., BULGE], block[..., LOG_DEPTH:] = ends[chosen, None], shapes, rest
+        blocks.append(block.reshape(-1, 6))
+        families.append(np.repeat(home[chosen] + number * 2.0**32, len(shapes)))
+    family = np.concatenate(families)
+    return Grid(np.concatenate(blocks), np.flatnonzero(np.diff(family, prepend=np.nan)))
+
+
+def _end_pairs(section: Section, limits: Limits, density: float) -> Array:
+    total = limits.total
+    shortest = max(3 * limits.min_depth, limits.min_length, min(total / 500, 0.5))
+    shortest = min(shortest, total / 4, limits.max_length / 2)
+    count = int(np.ceil(density * np.log(total / shortest) / np.log(_LENGTH_RATIO))) + 1
+    lengths = total * (shortest / total) ** np.linspace(0, 1, count)
+    pairs = [_places(limits, length, density) for length in lengths]
+    corners = _corners(section, limits, round(_MOST_CORNERS * density))
+    reach = np.concatenate([-lengths, lengths])
+    pairs.append(np.stack(np.broadcast_arrays(corners[:, None], corners[:, None] + reach), axis=2))
+    ends = np.concatenate([pair.reshape(-1, 2) for pair in pairs])
+    ends = ends[(ends.min(axis=1) >= -1e-9) & (ends.max(axis=1) <= total + 1e-9)]
+    rising = np.diff(limits.z_at(ends))[:, 0] > 0
+    ends[rising] = ends[rising, ::-1]
+    if limits.directed:
+        heads, toes = (
+            np.linspace(*span, round(12 * density)) for span in (limits.head, limits.toe)
+        )
+        ends = np.concatenate([ends, np.stack(np.meshgrid(heads, toes), axis=2).reshape(-1, 2)])
+    limits.confine(ends)
+    ends = ends[limits.allows(ends)]
+    return np.unique(ends, axis=0) if limits.directed or limits.sized else ends
+
+
+def _places(limits: Limits, length: float, density: float) -> Array:
+    """Overlapping stretches of one length; where they are too many, the steepest of each few."""
+    count = int(np.ceil(_PLACES_PER_LENGTH * density * (limits.total / length - 1) - 1e-6)) + 1
+    few = int(np.ceil(count / (_MOST_PLACES * density**2)))
+    count = -(-count // few) * few
+    ends = np.empty((count, 2))
+    ends[:, 0] = np.arange(count) * ((limits.total - length) / max(count - 1, 1))
+    ends[:, 1] = ends[:, 0] + length
+    if few == 1:
+        return ends
+    fall = np.abs(np.diff(limits.z_at(ends))).reshape(-1, few)
+    return ends[np.arange(0, count, few) + fall.argmax(axis=1)]
+
+
+def _corners(section: Section, limits: Limits, most: int) -> Array:
+    """Where critical surfaces tend to end: toes, edges of loads, and outcrops of layers."""
+    turn = np.diff(np.arctan2(np.diff(limits.z), np.diff(limits.x)))
+    turn[np.diff(section.extras[at.SURCHARGE, :-1]) != 0] = np.pi
+    buried = section.lines[1:] < limits.z - 1e-6
+    turn[(~buried[:, 1:-1] & (buried[:, :-2] | buried[:, 2:])).any(axis=0)] = np.pi / 2
+    sharpest = np.argsort(-turn)[:most]
+    return limits.distance[1:-1][sharpest[turn[sharpest] > 0.05]]

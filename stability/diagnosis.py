@@ -1,0 +1,166 @@
+"""Say what casts doubt on a result, and refuse one that cannot be trusted."""
+
+import numpy as np
+
+from stability import layout as at
+from stability.checks import Array
+from stability.errors import StabilityError
+from stability.evaluation import Evaluator
+from stability.findings import Findings
+from stability.layout import Section
+from stability.model import PiezometricLine, Slope
+from stability.surfaces import Search
+
+_SHAPE_CAUSES = {at.CAUSES[code] for code in (at.MISSES, at.REENTERS, at.TOO_SHALLOW, at.BAD_SHAPE)}
+# Bishop's FS on a circle that the method rejected, over the method's lowest FS.
+_DOUBTFUL, _UNTRUSTWORTHY = 0.95, 0.75
+
+
+def _thin_cover(section: Section) -> Array:
+    cover = section.lines[0] - section.lines[-1]
+    thickest = np.maximum(cover[:-1], cover[1:])
+    return (thickest < section.min_depth - 1e-9) & (thickest > 1e-6)
+
+
+def _gradient(section: Section) -> Array:
+    return np.abs(np.diff(section.lines[0]) / np.diff(section.x))
+
+
+def require_answer(findings: Findings, searched: bool, times: Array) -> None:
+    """FS may be inf only because nothing drives any surface, never because all were rejected."""
+    evaluator = findings.evaluator
+    _require_coverage(findings, times)
+    if np.isfinite(findings.fs).all():
+        return
+    section, method, rejected = evaluator.section, evaluator.method, evaluator.rejected
+    counts = ", ".join(f"{cause}: {count}" for cause, count in rejected.most_common())
+    when = f" at t = {times[np.isinf(findings.fs).argmax()] / 3600:g} h" if len(times) > 1 else ""
+    unsolved = set(rejected) - _SHAPE_CAUSES
+    if unsolved and not method.built_in:
+        raise method.fault(f"gave no FS for any surface{when} ({counts})")
+    sloping = _gradient(section) > 1e-9
+    if searched and not unsolved:
+        if (_thin_cover(section) & sloping).any():
+            raise StabilityError(
+                f"the sloping ground has less cover than min_depth ({section.min_depth:g} m), so "
+                "no surface was analysed there: lower min_depth"
+            )
+        if not sloping.any() and section.kh == 0 and not section.extras[at.SURCHARGE, :-1].any():
+            return
+    if unsolved or not evaluator.undriven:
+        cure = "widen the search's limits" if searched else "check the surfaces"
+        cure = "try another method" if unsolved else cure
+        raise StabilityError(
+            f"no slip surface gave an FS{when} ({counts or 'none fits the limits'}): {cure}"
+        )
+
+
+def _require_coverage(findings: Findings, times: Array) -> None:
+    ratio, time, bishop = _worst_refusal(findings)
+    if ratio < _UNTRUSTWORTHY:
+        method = findings.evaluator.method
+        cause = (
+            f"gave no FS for a surface on which Bishop's method gives {bishop:.3g}, so its own "
+            f"lowest FS of {findings.fs[time]:.3g} at t = {times[time] / 3600:g} h cannot be "
+            "trusted: use bishop for this section"
+        )
+        if method.built_in:
+            raise StabilityError(f"{method.name} {cause}")
+        raise method.fault(cause)
+
+
+def _worst_refusal(findings: Findings) -> tuple[float, int, float]:
+    """Among the arcs that the method rejected: Bishop's FS over the reported one, time, that FS."""
+    lowest = np.full(len(findings.fs), np.inf)
+    for times, bishop in findings.evaluator.refused:
+        np.fmin.at(lowest, times, bishop)
+    stands = np.isfinite(findings.fs) & (findings.fs > 0)
+    ratio = np.divide(lowest, findings.fs, out=np.ones_like(lowest), where=stands)
+    ratio[findings.fs < 0.5] = np.maximum(ratio[findings.fs < 0.5], _UNTRUSTWORTHY)  # long failed
+    time = int(ratio.argmin())
+    return float(ratio[time]), time, float(lowest[time])
+
+
+def refusal_warnings(findings: Findings) -> list[str]:
+    ratio, time, bishop = _worst_refusal(findings)
+    if ratio >= _DOUBTFUL:
+        return []
+    return [
+        f"{findings.evaluator.method.name} gave no FS for a surface on which Bishop's method "
+        f"gives {bishop:.3g}, so its {findings.fs[time]:.3g} may be too high: compare with bishop"
+    ]
+
+
+def slope_warnings(slope: Slope, section: Section, searched: bool) -> list[str]:
+    notes, origin = [], slope.ground[0, 0]
+    steep = _gradient(section) > max(0.5 * section.soils[:, 2].min(), 0.1)
+    skipped = np.flatnonzero(_thin_cover(section) & steep)
+    if searched and len(skipped):
+        notes.append(
+            f"the cover is thinner than min_depth ({section.min_depth:g} m) on "
+            f"{np.diff(section.x)[skipped].sum():.3g} m of steep ground between x = "
+            f"{section.x[skipped[0]] + origin:.1f} and {section.x[skipped[-1] + 1] + origin:.1f} m, "
+            "where slips are not searched: lower min_depth if that soil matters"
+        )
+    if isinstance(slope.water, PiezometricLine):
+        pond = np.maximum(section.extras[at.POND], np.roll(section.extras[at.POND], 1))
+        if (section.extras[at.PIEZOMETRIC] > np.maximum(section.lines[0], pond) + 0.01).any():
+            notes.append(
+                "the piezometric line rises above the ground and is taken as artesian pressure: "
+                "set standing_water if water stands there"
+            )
+    return notes
+
+
+def surface_warnings(
+    evaluator: Evaluator, row: Array, time: int, search: Search, origin_x: float
+) -> list[str]:
+    """About the critical surface at one time."""
+    notes = []
+    slices = evaluator.slices_of(row, time)
+    lifted = slices.pore_pressure * slices.width > slices.weight * (1 + 1e-6)
+    if lifted.any():
+        share = slices.width[lifted].sum() / slices.width.sum()
+        notes.append(
+            f"pore pressure exceeds the overburden on {max(share, 0.01):.0%} of the critical "
+            "surface, where friction was taken as zero"
+        )
+    if row[at.KIND] in (at.ARC, at.HULL):
+        depth = float(evaluator.scratch.facts[at.DEEPEST])
+        notes += [
+            f"the critical surface lies on {limit}, so a lower FS may lie beyond: {cure}"
+            for limit, cure in _limits_reached(evaluator.section, row, depth, search, origin_x)
+        ]
+    return notes
+
+
+def _limits_reached(
+    section: Section, row: Array, depth: float, search: Search, origin_x: float
+) -> list[tuple[str, str]]:
+    ends = row[at.LEFT : at.RIGHT + 1]
+    length = ends[1] - ends[0]
+    reached = []
+    thickest = np.interp(np.linspace(*ends), section.x, section.lines[0] - section.lines[-1]).max()
+    for key, value, sign in (
+        ("min_depth", depth, -1),
+        ("max_depth", depth, 1),
+        ("min_length", length, -1),
+        ("max_length", length, 1),
+    ):
+        limit = getattr(search, key)
+        held_by_rock = key.endswith("depth") and limit and thickest < 1.001 * limit
+        if limit and sign * (value - limit) > -0.01 * limit and not held_by_rock:
+            reached.append((f"{key} ({limit:g} m)", f"{'raise' if sign > 0 else 'lower'} {key}"))
+    heights = np.interp(ends, section.x, section.lines[0])
+    head, toe = ends if heights[0] >= heights[1] else ends[::-1]
+    for key, x in (("entry", head), ("exit", toe)):
+        span = getattr(search, key)
+        edge = min((0, section.x[-1]), key=lambda end: abs(end - x))
+        cover = np.interp(edge, section.x, section.lines[0] - section.lines[-1])
+        if abs(x - edge) < 2e-3 * length:
+            if cover > 1e-6:
+                place = f"the end of the section (x = {edge + origin_x:.1f} m)"
+                reached.append((place, "extend the section"))
+        elif span and np.abs(np.array(span) - origin_x - x).min() < 2e-3 * length:
+            reached.append((f"the edge of {key} (x = {x + origin_x:.1f} m)", f"widen {key}"))
+    return reached

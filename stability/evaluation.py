@@ -1,0 +1,149 @@
+"""FS of rows of surfaces by one method, with a count of those that gave none."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from stability import layout as at
+from stability import simplified, slicing
+from stability.checks import Array
+from stability.interface import Slices
+from stability.layout import Field, Scratch, Section
+from stability.methods import Bishop, Janbu
+from stability.plugins import LoadedMethod
+
+_TABLE_SLICES = 30_000  # slices handed to a method at once; more would leave the CPU's cache
+
+
+class Evaluator:
+    """Returns inf for a surface without an FS. Set `field` to move to another block of times."""
+
+    def __init__(
+        self, section: Section, field: Field, method: LoadedMethod, slices: int, vertices: int = 64
+    ) -> None:
+        self.section, self.field, self.method, self.slices = section, field, method, int(slices)
+        # Bishop and Janbu are cut and solved in one kernel, which saves building the Slices.
+        self.fused = type(method.method) in (Bishop, Janbu)
+        self._moments = type(method.method) is Bishop
+        self.rejected: Counter[str] = Counter()
+        self.undriven = 0
+        self.missing = np.inf  # stands for the FS of a rejected surface
+        self.refused: list[tuple[Array, Array]] = []  # times and Bishop's FS, for other methods
+        pieces = 6 * (len(section.x) + vertices)
+        corners = pieces * (self.slices // 12 + 2) + 4 * self.slices
+        room = (corners + (len(section.soils) - 1) * pieces) // 16 * 16 + 24  # not a power of 2
+        self.scratch = Scratch(
+            path=np.empty((2, vertices + 2)),
+            pieces=np.empty((4, pieces)),
+            base=np.empty((3, room)),
+            slices=np.empty((at.SLICE_ROWS, room)),
+            cells=np.empty((2, room), np.uint64),
+            facts=np.zeros(at.FACTS),
+        )
+
+    @property
+    def times(self) -> int:
+        return self.field.pressure.shape[1]
+
+    def each(self, rows: Array, times: Array, slices: int | None = None) -> Array:
+        """FS of rows[n] at times[n]."""
+        slices = slices or self.slices
+        if not self.fused:
+            return self._by_method(rows, np.arange(len(rows)), times, slices)
+        fs = np.empty(len(rows))
+        simplified.solve_each(
+            self.section, self.field, rows, times, slices, self._moments, self.scratch, fs
+        )
+        return self._counted(fs)
+
+    def through_time(self, rows: Array, slices: int | None = None) -> Array:
+        """FS (rows, times), good to about 1e-5."""
+        slices, nt = slices or self.slices, self.times
+        if nt == 1:
+            return self.each(rows, np.zeros(len(rows), int), slices).astype(np.float32)[:, None]
+        if not self.fused:
+            which, times = np.divmod(np.arange(len(rows) * nt), nt)
+            return self._by_method(rows, which, times, slices).astype(np.float32).reshape(-1, nt)
+        fs = np.empty((len(rows), nt), np.float32)
+        simplified.solve_through_time(
+            self.section,
+            self.field,
+            rows,
+            slices,
+            self._moments,
+            self.scratch,
+            np.zeros((7, nt), np.float32),
+            np.empty((self.scratch.slices.shape[1], nt), np.float32),
+            fs,
+        )
+        return self._counted(fs)
+
+    def outline(self, row: Array) -> Array | None:
+        """The base of the sliding mass, and the crack if there is one."""
+        count = slicing.outline(self.section, row, self.slices, self.scratch)
+        if count < 0:
+            return None
+        points, facts = self.scratch.base[:2, :count].T.copy(), self.scratch.facts
+        crack = np.array([0, facts[at.CRACK_HEIGHT]])
+        if facts[at.CRACK_SIDE] > 0:
+            return np.vstack([points[0] + crack, points])
+        return np.vstack([points, points[-1] + crack]) if facts[at.CRACK_SIDE] else points
+
+    def slices_of(self, row: Array, time: int) -> Slices:
+        """Of a surface that has an FS."""
+        tables = self._tables(row[None], np.zeros(1, int), np.array([time]), self.slices)
+        return _as_slices(next(tables)[2])
+
+    def _counted(self, coded: Array) -> Array:
+        missing = coded < 0
+        if missing.any():
+            codes = coded[missing].astype(np.intp)
+            for code, count in enumerate(np.bincount(-codes).tolist()):
+                if -code == at.NO_DRIVE:
+                    self.undriven += count
+                elif count:
+                    self.rejected[at.CAUSES[-code]] += count
+            coded[missing] = np.where(codes == at.NO_DRIVE, np.inf, self.missing)
+        return coded
+
+    def _tables(
+        self, rows: Array, which: Array, times: Array, slices: int
+    ) -> Iterator[tuple[int, Array, Array]]:
+        """Batches of (first index, slice count or cause of each, table of those that were cut)."""
+        start, room = 0, slices + 8
+        while start < len(which):
+            end = min(start + max(_TABLE_SLICES // room, 1), len(which))
+            table = np.empty((len(at.EXPORTED_WITH_MATERIAL), end - start, room))
+            counts = np.empty(end - start, int)
+            job = (rows, which[start:end], times[start:end], slices)
+            done = slicing.export(self.section, self.field, *job, self.scratch, table, counts)
+            longest = int(counts[: done + 1].max())
+            if done:
+                cut = counts[:done]
+                yield start, cut, table[:, : np.count_nonzero(cut > 0), : max(cut.max(), 0)]
+            start += done
+            room = max(longest * 3 // 2 if start < end else longest + 4, slices + 8)
+
+    def _by_method(self, rows: Array, which: Array, times: Array, slices: int) -> Array:
+        fs = np.empty(len(which))
+        for start, counts, table in self._tables(rows, which, times, slices):
+            fs[start : start + len(counts)] = counts
+            cut = start + np.flatnonzero(counts > 0)
+            if not len(cut):
+                continue
+            values, causes = self.method.answer(_as_slices(table))
+            self.rejected.update({cause: count for cause, count in causes.items() if count})
+            self.undriven += int(np.isinf(values).sum())
+            refused = np.isnan(values)
+            fs[cut] = np.where(refused, self.missing, values)
+            refused &= rows[which[cut], at.KIND] == at.ARC
+            if refused.any():
+                bishop = Bishop().factor_of_safety(_as_slices(table[:, refused]))[0]
+                self.refused.append((times[cut[refused]], bishop))
+        return self._counted(fs)
+
+
+def _as_slices(table: Array) -> Slices:
+    columns = [*table[:-1], table[-1].astype(int)]
+    return Slices(*columns)

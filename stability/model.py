@@ -1,0 +1,220 @@
+"""The slope: its geometry, materials, water and loads. Units are m, s, kPa, kN/m3 and degrees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stability.checks import Array, as_polyline, check_number, check_positive
+
+SUCTION_MODELS = ("effective_saturation", "phi_b", "none")
+
+
+@dataclass(frozen=True)
+class Material:
+    """Mohr-Coulomb soil. Give unit_weight, or dry_unit_weight to which the water held is added."""
+
+    unit_weight: float | None = None
+    cohesion: float = 0.0
+    friction_angle: float = 0.0
+    dry_unit_weight: float | None = None
+    phi_b: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.unit_weight is None) == (self.dry_unit_weight is None):
+            raise ValueError("a material needs either unit_weight or dry_unit_weight")
+        check_positive("unit_weight", self.unit_weight)
+        check_positive("dry_unit_weight", self.dry_unit_weight)
+        check_number("cohesion", self.cohesion, 0)
+        check_number("friction_angle", self.friction_angle, 0, 90)
+        check_number("phi_b", self.phi_b, 0, 90)
+
+
+@dataclass(frozen=True, eq=False)
+class PressureField:
+    """Pressure head (nt, nx, nz) in columns at x, whose z (nx, nz) falls from ground to bedrock."""
+
+    times: Array
+    x: Array
+    z: Array
+    pressure_head: Array
+    effective_saturation: Array | None = None
+    water_content: Array | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("times", "x", "z"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        for name, least in (("times", 1), ("x", 2)):
+            values = getattr(self, name)
+            if values.ndim != 1 or len(values) < least or not np.isfinite(values).all():
+                raise ValueError(f"the field's {name} must be {least} or more finite numbers")
+            if (np.diff(values) <= 0).any():
+                raise ValueError(f"the field's {name} must rise")
+        if self.z.ndim != 2 or len(self.z) != len(self.x) or self.z.shape[1] < 2:
+            raise ValueError("the field's z must have the shape (nx, nz), with nz of 2 or more")
+        if not np.isfinite(self.z).all() or (np.diff(self.z, axis=1) > 1e-9).any():
+            raise ValueError("the field's z must fall from the ground to bedrock in each column")
+        self._check_values("pressure_head", fraction=False)
+        for name in ("effective_saturation", "water_content"):
+            if getattr(self, name) is not None:
+                self._check_values(name, fraction=True)
+
+    def _check_values(self, name: str, fraction: bool) -> None:
+        values = np.asarray(getattr(self, name))
+        object.__setattr__(self, name, values)
+        shape = (len(self.times), *self.z.shape)
+        if values.shape != shape:
+            raise ValueError(f"the field's {name} has the shape {values.shape}, not {shape}")
+        low, high = values.min(), values.max()
+        if not np.isfinite([low, high]).all():
+            raise ValueError(f"the field's {name} has values that are not finite")
+        if fraction and (low < -0.01 or high > 1.01):
+            raise ValueError(f"the field's {name} must lie between 0 and 1")
+
+
+@dataclass(frozen=True, eq=False)
+class PiezometricLine:
+    """Pore pressure is hydrostatic below this line."""
+
+    points: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", as_polyline("the piezometric line", self.points))
+
+
+@dataclass(frozen=True)
+class Ru:
+    """Pore pressure is this fraction of the weight of the soil above."""
+
+    value: float
+
+    def __post_init__(self) -> None:
+        check_number("ru", self.value, 0, 1)
+
+
+@dataclass(frozen=True)
+class Surcharge:
+    """A vertical pressure on the ground from x = start to x = end, per horizontal metre."""
+
+    start: float
+    end: float
+    pressure: float
+
+    def __post_init__(self) -> None:
+        check_number("a surcharge's start", self.start)
+        check_positive("a surcharge's width (end - start)", self.end - self.start)
+        check_number("a surcharge's pressure", self.pressure, 0)
+
+
+@dataclass(frozen=True)
+class TensionCrack:
+    """A vertical crack at the head of every surface, with water_depth of water in it."""
+
+    depth: float
+    water_depth: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("the crack's depth", self.depth, 0)
+        check_number("the crack's water_depth", self.water_depth, 0)
+        if self.water_depth > self.depth:
+            raise ValueError("the crack's water_depth must not exceed its depth")
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Cohesion added from the ground down to a vertical depth."""
+
+    cohesion: float
+    depth: float
+
+    def __post_init__(self) -> None:
+        check_number("the roots' cohesion", self.cohesion, 0)
+        check_number("the roots' depth", self.depth, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Slope:
+    """A section. Materials go top down; each but the last has a line in layer_bottoms."""
+
+    ground: Array
+    bedrock: Array
+    materials: Sequence[Material]
+    layer_bottoms: Sequence[Array] = ()
+    water: PressureField | PiezometricLine | Ru | None = None
+    suction: str = "effective_saturation"
+    suction_cap: float | None = None
+    kh: float = 0.0
+    surcharges: Sequence[Surcharge] = ()
+    tension_crack: TensionCrack | None = None
+    roots: Roots | None = None
+    standing_water: float | tuple[float | None, float | None] | None = None
+    water_unit_weight: float = 9.81
+
+    def __post_init__(self) -> None:
+        bottoms = tuple(as_polyline("a layer bottom", line) for line in self.layer_bottoms)
+        object.__setattr__(self, "ground", as_polyline("the ground", self.ground))
+        object.__setattr__(self, "bedrock", as_polyline("the bedrock", self.bedrock))
+        object.__setattr__(self, "layer_bottoms", bottoms)
+        object.__setattr__(self, "materials", tuple(self.materials))
+        object.__setattr__(self, "surcharges", tuple(self.surcharges))
+        if len(self.materials) != len(bottoms) + 1:
+            raise ValueError(
+                "every material but the last needs a layer bottom: there are "
+                f"{len(self.materials)} materials and {len(bottoms)} layer_bottoms"
+            )
+        check_number("suction_cap", self.suction_cap, 0)
+        check_number("kh", self.kh, 0, 1)
+        check_positive("water_unit_weight", self.water_unit_weight)
+        self._check_surcharges()
+        self._check_water()
+
+    @property
+    def times(self) -> Array:
+        """The field's times, or a single 0."""
+        return self.water.times if isinstance(self.water, PressureField) else np.zeros(1)
+
+    def _check_surcharges(self) -> None:
+        left, right = self.ground[[0, -1], 0]
+        for load in self.surcharges:
+            if load.end <= left or load.start >= right:
+                raise ValueError(
+                    f"the surcharge from x = {load.start:g} to {load.end:g} m lies outside "
+                    f"the section, which runs from {left:g} to {right:g} m"
+                )
+
+    def _check_water(self) -> None:
+        if not isinstance(self.water, PressureField | PiezometricLine | Ru | None):
+            raise ValueError("water must be a PressureField, a PiezometricLine, Ru or None")
+        if self.suction not in SUCTION_MODELS:
+            raise ValueError(f"suction must be one of {', '.join(SUCTION_MODELS)}")
+        if self.suction == "phi_b" and any(m.phi_b is None for m in self.materials):
+            raise ValueError("with suction 'phi_b', every material needs phi_b")
+        if np.shape(self.standing_water) not in ((), (2,)):  # type: ignore[arg-type]
+            raise ValueError("standing_water must be a level, or (left level, right level)")
+        for level in np.atleast_1d(np.array(self.standing_water, dtype=object)):
+            check_number("standing_water", level)
+        field = self.water if isinstance(self.water, PressureField) else None
+        follows_water = any(m.dry_unit_weight is not None for m in self.materials)
+        if follows_water and (field is None or field.water_content is None):
+            raise ValueError(
+                "dry_unit_weight needs a PressureField with water_content; otherwise give "
+                "unit_weight"
+            )
+        if field is not None:
+            self._check_field(field)
+
+    def _check_field(self, field: PressureField) -> None:
+        needs_saturation = self.suction == "effective_saturation"
+        if needs_saturation and field.effective_saturation is None:  # noqa: SIM102
+            if field.pressure_head.min() < 0:
+                raise ValueError(
+                    "suction 'effective_saturation' needs the field's effective_saturation; "
+                    "give it, or choose suction 'phi_b' or 'none'"
+                )
+        left, right = self.ground[[0, -1], 0]
+        reach = np.diff(field.x)[[0, -1]]
+        if field.x[0] - reach[0] > left or field.x[-1] + reach[1] < right:
+            raise ValueError(
+                f"the field covers x = {field.x[0]:g} to {field.x[-1]:g} m, "
+                f"but the ground runs from {left:g} to {right:g} m"
+            )

@@ -1,0 +1,165 @@
+"""Turn a Slope into the tables that the kernels read."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from stability import layout
+from stability.checks import Array
+from stability.layout import Field, Section
+from stability.model import Material, PiezometricLine, PressureField, Ru, Slope
+
+_SAME = 1e-7  # m: closer nodes are one node, and a smaller kink is a straight line
+
+
+def origin_of(slope: Slope) -> Array:
+    """Subtracted from every point, so that map coordinates cost no digits."""
+    return slope.ground[0]
+
+
+def build_section(slope: Slope, min_depth: float) -> Section:
+    origin = origin_of(slope)
+    outlines = [line - origin for line in (slope.ground, *slope.layer_bottoms, slope.bedrock)]
+    x = _nodes(slope, outlines)
+    lines = np.array([np.interp(x, *line.T) for line in outlines])
+    lines = np.minimum.accumulate(np.maximum(lines, np.minimum(lines[-1], lines[0])), axis=0)
+    if (lines[0] - lines[-1]).max() <= 0:
+        raise ValueError("the bedrock lies at or above the ground along the whole section")
+    water, crack, roots = slope.water, slope.tension_crack, slope.roots
+    return Section(
+        x=x,
+        lines=lines,
+        extras=_extras(slope, x, lines[0]),
+        soils=soil_table(slope, slope.materials),
+        kh=float(slope.kh),
+        water_unit_weight=float(slope.water_unit_weight),
+        ru=float(water.value) if isinstance(water, Ru) else 0.0,
+        suction_cap=1e30 if slope.suction_cap is None else float(slope.suction_cap),
+        root_cohesion=float(roots.cohesion) if roots else 0.0,
+        root_depth=float(roots.depth) if roots else 0.0,
+        crack_depth=float(crack.depth) if crack else 0.0,
+        crack_water=float(crack.water_depth) if crack else 0.0,
+        min_depth=float(min_depth),
+        widest_slice=2 * float(np.diff(water.x).mean())
+        if isinstance(water, PressureField)
+        else 1e30,
+    )
+
+
+def soil_table(slope: Slope, materials: Sequence[Material]) -> Array:
+    def suction_angle(material: Material) -> float | None:
+        if slope.suction == "phi_b":
+            return material.phi_b
+        saturation_known = isinstance(slope.water, PressureField)
+        return material.friction_angle if slope.suction != "none" and saturation_known else 0
+
+    table = np.array(
+        [
+            (m.unit_weight or m.dry_unit_weight, m.cohesion, m.friction_angle, suction_angle(m))
+            for m in materials
+        ],
+        dtype=float,
+    )
+    table[:, 2:] = np.tan(np.radians(table[:, 2:]))
+    return table
+
+
+def _water_levels(slope: Slope) -> list[float | None]:
+    """Standing water as [level] or [left, right], above the origin."""
+    if slope.standing_water is None:
+        return []
+    levels = np.atleast_1d(np.array(slope.standing_water, dtype=object))
+    return [None if level is None else level - origin_of(slope)[1] for level in levels]
+
+
+def _corners(line: Array) -> Array:
+    run, rise = np.diff(line, axis=0).T
+    kink = np.abs(np.diff(rise / run)) * np.minimum(run[1:], run[:-1])
+    return line[np.concatenate([[True], kink > _SAME, [True]]), 0]
+
+
+def _nodes(slope: Slope, outlines: list[Array]) -> Array:
+    """Every x at which a line bends, two lines cross or a load changes."""
+    origin, length = origin_of(slope), outlines[0][-1, 0]
+    marks = [_corners(line) for line in outlines]
+    marks += [np.array([load.start, load.end]) - origin[0] for load in slope.surcharges]
+    if isinstance(slope.water, PiezometricLine):
+        marks.append(_corners(slope.water.points - origin))
+    x = np.unique(np.clip(np.concatenate(marks), 0, length))
+    heights = [np.interp(x, *line.T) for line in outlines]
+    gaps = [upper - lower for upper, lower in combinations(heights, 2)]
+    gaps += [heights[0] - level for level in _water_levels(slope) if level is not None]
+    marks = [x]
+    for gap in gaps:
+        i = np.flatnonzero(gap[:-1] * gap[1:] < 0)
+        marks.append(x[i] + (x[i + 1] - x[i]) * gap[i] / (gap[i] - gap[i + 1]))
+    x = np.sort(np.concatenate(marks))
+    x = x[np.append(True, np.diff(x) > _SAME)]
+    x[-1] = length
+    return x
+
+
+def _extras(slope: Slope, x: Array, ground: Array) -> Array:
+    origin = origin_of(slope)
+    extras = np.full((3, len(x)), layout.NO_WATER)
+    piezometric, surcharge, pond = extras[0], extras[1, :-1], extras[2, :-1]
+    middle = (x[:-1] + x[1:]) / 2 + origin[0]
+    surcharge[:] = 0
+    for load in slope.surcharges:
+        surcharge[(middle > load.start) & (middle < load.end)] += load.pressure
+    if isinstance(slope.water, PiezometricLine):
+        piezometric[:] = np.interp(x, *(slope.water.points - origin).T)
+    levels = _water_levels(slope)
+    for side, level in enumerate(levels):
+        if level is None:
+            continue
+        flooded = (ground[:-1] + ground[1:]) / 2 < level
+        if len(levels) == 2:  # only as far as the water reaches from its own end
+            inwards = slice(None, None, -1 if side else 1)
+            flooded = np.logical_and.accumulate(flooded[inwards])[inwards]
+        pond[flooded] = np.maximum(pond[flooded], level)
+        if flooded.any() and (slope.water is None or isinstance(slope.water, Ru)):
+            # The water's weight without its pore pressure would overstate FS.
+            piezometric[:] = np.maximum(piezometric, np.minimum(level, ground))
+    return extras
+
+
+def build_field(slope: Slope, section: Section, times: slice) -> Field:
+    field = slope.water
+    nothing = np.empty((0, 1), np.float32)
+    if not isinstance(field, PressureField):
+        return Field(np.empty(0), np.empty((0, 2)), nothing, nothing)
+    x = field.x - origin_of(slope)[0]
+    depth = field.z[:, :1] - field.z
+    even = np.broadcast_to(np.linspace(0, 1, depth.shape[1]), depth.shape).copy()
+    levels = np.divide(depth, depth[:, -1:], out=even, where=depth[:, -1:] > 0)
+    pressure = np.multiply(field.pressure_head[times], slope.water_unit_weight, dtype=np.float32)
+    if slope.suction == "effective_saturation" and field.effective_saturation is not None:
+        # Multiplied at the nodes: interpolating each factor would invent strength at a front.
+        np.maximum(pressure, pressure * field.effective_saturation[times], out=pressure)
+    follows_water = np.array([m.dry_unit_weight is not None for m in slope.materials])
+    if field.water_content is None or not follows_water.any():
+        return Field(x, levels, _time_last(pressure), nothing)
+    share = _share_of_cells(section, x, levels, follows_water) * slope.water_unit_weight / 2
+    content = field.water_content[times]
+    water = np.zeros_like(pressure)
+    np.add(content[..., 1:], content[..., :-1], out=water[..., 1:])
+    water[..., 1:] *= share.astype(np.float32)
+    np.cumsum(water, axis=2, out=water)
+    return Field(x, levels, _time_last(pressure), _time_last(water))
+
+
+def _share_of_cells(section: Section, x: Array, levels: Array, chosen: Array) -> Array:
+    """The fraction of the cover that lies in each cell of a column and in a chosen layer."""
+    lines = np.array([np.interp(x, section.x, line) for line in section.lines])
+    bounds = (lines[0] - lines) / np.maximum(lines[0] - lines[-1], _SAME)
+    share = np.zeros_like(levels[:, 1:])
+    for k in np.flatnonzero(chosen):
+        share += np.diff(np.clip(levels, bounds[k, :, None], bounds[k + 1, :, None]), axis=1)
+    return share
+
+
+def _time_last(values: Array) -> Array:
+    """So that one slice's values at all times lie side by side."""
+    return np.ascontiguousarray(values.reshape(len(values), -1).T)
