@@ -108,12 +108,27 @@ def _triangulate(points: Floats, lines: dict[Edge, int], outline: Outline) -> In
             if started_here:
                 gmsh.finalize()
     triangles = np.asarray(nodes, dtype=np.intp).reshape(-1, 3) - 1
-    if _areas(framed, triangles).sum() < 0:
-        triangles = triangles[:, ::-1]
-    triangles = restore_delaunay(framed, triangles, lines)
+    triangles = restore_delaunay(framed, _anticlockwise(framed, triangles), lines)
     triangles = triangles[(triangles < len(points)).all(axis=1)]
     regions = outline.regions_at(points[triangles].mean(axis=1))
     return triangles[(regions >= 0) & (regions < len(outline.z) - 1)]
+
+
+def _anticlockwise(points: Floats, triangles: Indices) -> Indices:
+    """A flat triangle has no sense of its own, and takes that of a neighbour."""
+    triangles = np.where(_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
+    flat = widest_cosines(points, triangles) < -1 + 1e-12
+    while flat.any():
+        following = np.roll(triangles, -1, axis=1)
+        forwards, backwards = triangles * len(points) + following, following * len(points) + triangles
+        clashes = np.isin(forwards[flat], forwards[~flat]).any(axis=1)
+        settled = clashes | np.isin(backwards[flat], forwards[~flat]).any(axis=1)
+        if not settled.any():
+            break
+        at = np.flatnonzero(flat)
+        triangles[at[clashes]] = triangles[at[clashes], ::-1]
+        flat[at[settled]] = False
+    return triangles
 
 
 def _areas(points: Floats, triangles: Indices) -> Floats:
