@@ -57,7 +57,7 @@ def place_nodes(outline: Outline, sizes: Sizes) -> tuple[Floats, Indices, Indice
     column, depth = column[reached], depth[reached]
     hits = Marks(hits.segment[reached], hits.share[reached])
     inner, height = _column_nodes(columns, column, depth, stop, sizes.settings.max_cells)
-    inner = inner[_is_clear(inner, height, outline)]
+    inner = _clear_nodes(inner, height, outline, tree)
     on_sides, side_height = _side_marks(outline, sizes)
     marks = [on_ground, on_sides, hits]
     gaps = [
@@ -227,15 +227,13 @@ def _column_nodes(
     return columns.at(column, depth), step * columns.rows[column].height(depth)
 
 
-def _is_clear(points: Floats, height: Floats, outline: Outline) -> np.ndarray:
-    """Whether nodes are inside the section and away from its lines."""
-    x, z = points.T
-    segment = np.clip(np.searchsorted(outline.x, x) - 1, 0, len(outline.x) - 2)
-    secant = np.hypot(1, np.diff(outline.z) / np.diff(outline.x))[:, segment]
-    below = (np.array([np.interp(x, outline.x, line) for line in outline.z]) - z) / secant
-    room = CLEARANCE * height
-    inside = (below[0] > 0) & (below[-1] < 0) & (x > room) & (x < outline.x[-1] - room)
-    return inside & (np.abs(below) > room).all(axis=0)
+def _clear_nodes(points: Floats, height: Floats, outline: Outline, tree: shapely.STRtree) -> Floats:
+    """Those that are inside the section and away from its lines."""
+    regions = outline.regions_at(points)
+    clear = (regions >= 0) & (regions < len(outline.z) - 1)
+    clear &= (points[:, 0] > 0) & (points[:, 0] < outline.x[-1])
+    clear[tree.query(shapely.points(points), "dwithin", CLEARANCE * height)[0]] = False
+    return points[clear]
 
 
 def _side_marks(outline: Outline, sizes: Sizes) -> tuple[Marks, Floats]:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workflow.errors import SectionError
-from workflow.terrain.mesh_angles import Edge, restore_delaunay, split_obtuse, widest_cosines
 from workflow.terrain.mesh_columns import place_nodes
 from workflow.terrain.mesh_outline import (
     BASE,
@@ -26,6 +25,7 @@ from workflow.terrain.mesh_outline import (
 )
 from workflow.terrain.mesh_sizes import MeshSettings, Sizes
 from workflow.terrain.mesh_system import require_gmsh
+from workflow.terrain.mesh_triangles import CURE, Edge, Triangulation, widest_cosines
 
 __all__ = ["MeshSettings", "SectionMesh", "mesh_section"]
 
@@ -77,7 +77,7 @@ def mesh_section(
 
     points, edges, kinds = place_nodes(outline, sizes)
     lines = dict(zip(map(tuple, edges.tolist()), kinds.tolist(), strict=True))
-    points, triangles = split_obtuse(points, _triangulate(points, lines, outline), lines)
+    points, triangles = _triangulate(points, lines)
     regions = outline.regions_at(points[triangles].mean(axis=1))
     _validate(points, triangles, regions, lines, outline)
     boundaries = {name: _chain(points, lines, kind) for name, kind in BOUNDARY_KINDS.items()}
@@ -87,13 +87,22 @@ def mesh_section(
     return SectionMesh(points, triangles, regions, boundaries, tuple(warnings))
 
 
-def _triangulate(points: Floats, lines: dict[Edge, int], outline: Outline) -> Indices:
-    """gmsh's constrained Delaunay triangles within the outline, anticlockwise."""
-    gmsh = require_gmsh()
+def _triangulate(points: Floats, lines: dict[Edge, int]) -> tuple[Floats, Indices]:
+    """Triangles within the outline. `lines` is kept up to date as its edges are split."""
     # A frame keeps straight lines off the convex hull, where round-off makes flat triangles.
     low, high = points.min(axis=0), points.max(axis=0)
     frame = (low + high) / 2 + (high - low).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     framed = np.vstack([points, frame])
+    mesh = Triangulation(framed, _delaunay(framed), lines)
+    mesh.force_lines()
+    mesh.remove_frame(len(points))
+    mesh.split_obtuse()
+    return np.array(mesh.points), mesh.triangles()
+
+
+def _delaunay(points: Floats) -> Indices:
+    """gmsh's Delaunay triangles, anticlockwise."""
+    gmsh = require_gmsh()
     with _GMSH_LOCK:
         started_here = not gmsh.isInitialized()
         if started_here:
@@ -101,34 +110,14 @@ def _triangulate(points: Floats, lines: dict[Edge, int], outline: Outline) -> In
             gmsh.option.setNumber("General.Terminal", 0)
             gmsh.option.setNumber("General.NumThreads", 1)
         try:
-            nodes = gmsh.algorithm.triangulate(framed.ravel(), np.ravel(list(lines)) + 1)
+            nodes = gmsh.algorithm.triangulate(points.ravel())
         except Exception as error:  # gmsh raises nothing more specific
             raise SectionError(f"gmsh could not triangulate the section: {error}") from None
         finally:
             if started_here:
                 gmsh.finalize()
     triangles = np.asarray(nodes, dtype=np.intp).reshape(-1, 3) - 1
-    triangles = restore_delaunay(framed, _anticlockwise(framed, triangles), lines)
-    triangles = triangles[(triangles < len(points)).all(axis=1)]
-    regions = outline.regions_at(points[triangles].mean(axis=1))
-    return triangles[(regions >= 0) & (regions < len(outline.z) - 1)]
-
-
-def _anticlockwise(points: Floats, triangles: Indices) -> Indices:
-    """A flat triangle has no sense of its own, and takes that of a neighbour."""
-    triangles = np.where(_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
-    flat = widest_cosines(points, triangles) < -1 + 1e-12
-    while flat.any():
-        following = np.roll(triangles, -1, axis=1)
-        forwards, backwards = triangles * len(points) + following, following * len(points) + triangles
-        clashes = np.isin(forwards[flat], forwards[~flat]).any(axis=1)
-        settled = clashes | np.isin(backwards[flat], forwards[~flat]).any(axis=1)
-        if not settled.any():
-            break
-        at = np.flatnonzero(flat)
-        triangles[at[clashes]] = triangles[at[clashes], ::-1]
-        flat[at[settled]] = False
-    return triangles
+    return np.where(_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
 
 
 def _areas(points: Floats, triangles: Indices) -> Floats:
@@ -162,7 +151,7 @@ def _validate(
     }
     for fault, found in faults.items():
         if found:
-            raise SectionError(f"the mesh {fault}: try a slightly different mesh.refine")
+            raise SectionError(f"the mesh {fault}: {CURE}")
 
 
 def _angle_warnings(points: Floats, triangles: Indices) -> list[str]:
