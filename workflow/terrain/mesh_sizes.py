@@ -70,7 +70,7 @@ class Sizes:
 
     def along(self, cover: Floats) -> Floats:
         """The length of cells along the slope."""
-        default = np.minimum(1.4 * np.sqrt(np.maximum(cover, 0.5)), self.length / FEWEST_COLUMNS)
+        default = np.minimum(1.5 * np.sqrt(np.maximum(cover, 0.5)), self.length / FEWEST_COLUMNS)
         size = default if self.settings.size is None else np.full_like(cover, self.settings.size)
         return size / self.settings.refine
 

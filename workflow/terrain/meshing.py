@@ -103,6 +103,8 @@ def _triangulate(points: Floats, lines: dict[Edge, int]) -> tuple[Floats, Indice
 def _delaunay(points: Floats) -> Indices:
     """gmsh's Delaunay triangles, anticlockwise."""
     gmsh = require_gmsh()
+    # gmsh inserts points in a random order, so a rectangle's diagonal must not be left to it.
+    jitter = np.random.default_rng(0).uniform(-1e-9, 1e-9, points.shape)
     with _GMSH_LOCK:
         started_here = not gmsh.isInitialized()
         if started_here:
@@ -110,13 +112,14 @@ def _delaunay(points: Floats) -> Indices:
             gmsh.option.setNumber("General.Terminal", 0)
             gmsh.option.setNumber("General.NumThreads", 1)
         try:
-            nodes = gmsh.algorithm.triangulate(points.ravel())
+            nodes = gmsh.algorithm.triangulate((points + jitter).ravel())
         except Exception as error:  # gmsh raises nothing more specific
             raise SectionError(f"gmsh could not triangulate the section: {error}") from None
         finally:
             if started_here:
                 gmsh.finalize()
-    triangles = np.asarray(nodes, dtype=np.intp).reshape(-1, 3) - 1
+    triangles = np.sort(np.asarray(nodes, dtype=np.intp).reshape(-1, 3), axis=1) - 1
+    triangles = triangles[np.lexsort(triangles.T)]
     return np.where(_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
 
 
