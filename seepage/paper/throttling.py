@@ -1,0 +1,62 @@
+"""Foresees where a dry cell's own conductivity would keep out the rain that should wet it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepage.conditions import Head, heads_at
+from seepage.mesh import Mesh
+from seepage.paper.laws import CellLaws
+from seepage.problem import Problem
+
+SHUT_OUT_WARNING = (
+    "The formulation 'consistent' shuts rain out of this dry soil on this mesh: too much runs "
+    "off, and a factor of safety would be too high. Use the formulation 'lumped'."
+)
+TOLERATED_DELAY = 1.2
+STAGES = 24
+
+
+def shuts_rain_out(problem: Problem, initial: Head | ArrayLike) -> bool:
+    """Whether the formulation "consistent" would hold back the problem's rain from this state."""
+    return is_throttled(problem, CellLaws(problem), cell_heads(problem.mesh, initial))
+
+
+def cell_heads(mesh: Mesh, initial: Head | ArrayLike) -> np.ndarray:
+    what = "the initial pressure head"
+    if callable(initial):
+        return heads_at(initial, mesh.centroids, what)
+    return heads_at(initial, mesh.midpoints, what)[mesh.cell_edges].mean(axis=1)
+
+
+def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
+    """Compare, in each cell that the rain can reach, two times to wet it.
+
+    One is set by the rain, or Ks if that is less. The other is set by what the cell can draw
+    through its own conductivity from an edge at zero pressure.
+    """
+    mesh, rain = problem.mesh, problem.rain
+    if not rain.rates.any():
+        return False
+    rate = np.minimum(rain.rates.max(), laws.ks)
+    to_edge = 2 * mesh.areas / mesh.lengths[mesh.cell_edges].max(axis=1) / 3
+    saturation = laws.saturation(psi)
+    room = laws.pores * (1 - saturation)
+
+    ground = mesh.boundary_edges("ground")
+    depth = np.interp(mesh.centroids[:, 0], *mesh.midpoints[ground].T) - mesh.centroids[:, 1]
+    wet_time = np.diff(rain.times)[rain.rates > 0].sum()
+    supply = np.minimum(rain.rates @ np.diff(rain.times), laws.ks * wet_time)
+    reached = depth * room < supply
+    reached[mesh.edge_cells[ground, 0]] = True
+
+    by_rain, by_cell = np.zeros((2, len(psi)))
+    for share in np.geomspace(1, 1e-3, STAGES + 1)[1:]:
+        wetter = np.minimum(psi, 0) * share
+        middle = wetter * 1e3 ** (0.5 / STAGES)
+        conductivity = laws.conductivity(middle)
+        gained = laws.saturation(wetter) - saturation
+        saturation = saturation + gained
+        gained *= conductivity < rate  # the rain wets the soil only until it can carry it
+        by_rain += gained / rate
+        by_cell += gained / np.minimum(rate, conductivity * (1 - middle / to_edge))
+    return bool((by_cell > TOLERATED_DELAY * by_rain)[reached].any())
