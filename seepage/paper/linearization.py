@@ -1,53 +1,103 @@
-"""The choice between the L-scheme and Newton's method, of L, and of the length of a Newton step.
+"""The L-scheme, Newton's method, the switch between them, and a rescue when they stall.
 
-These rules are this library's own: the paper takes its adaptive L from Stokke et al. (2023).
+The rules for L and for the rescue are this library's own.
 """
 
 import numpy as np
 
-from seepage.paper.laws import LEAST_SUCTION, CellLaws, Slopes
+from seepage.paper.equations import Iterate, StepEquations
+from seepage.paper.laws import LEAST_BLUR
+from seepage.paper.linear import Fields
+from seepage.problem import Options
 
 SWITCH_BELOW = 1e-3  # the paper's value of the stopping norm at which Newton takes over
-NEWTON_PATIENCE = 8  # iterations without a new least error
+L_PATIENCE = 40  # iterations without halving the error
+NEWTON_PATIENCE = 10
+STAGE_TOLERANCE = 1e-5
+MOST_BLUR = 1e-2  # m: a step that needs more has failed
+STALLED_WARNING = "The L-scheme stalled in some steps, which Newton's method then finished."
+BLURRED_WARNING = (
+    "Some steps converged only with the conductivity smoothed over up to {:g} m of suction, "
+    "so heads near saturation may be off by about that much."
+)
 
 
-class AdaptiveL:
+def solve_step(
+    equations: StepEquations, start: Iterate, options: Options
+) -> tuple[Iterate, tuple[str, ...]]:
+    """The converged iterate and any warnings, or `StepFailure`."""
+    equations.restart(start.fields)
+    if options.linearization != "newton":
+        _l_scheme(equations, SWITCH_BELOW if options.linearization == "l_then_newton" else 0.0)
+        if equations.converged:
+            return equations.now, ()
+    warnings = [STALLED_WARNING] if options.linearization == "l_scheme" else []
+    if not _newton(equations) and (blur := _continuation(equations, start.fields)) > LEAST_BLUR:
+        warnings.append(BLURRED_WARNING.format(10.0 ** np.ceil(np.log10(blur))))
+    return equations.now, tuple(warnings)
+
+
+class _Progress:
+    def __init__(self, patience: int) -> None:
+        self._patience, self._least, self._waited = patience, np.inf, 0
+
+    def has_stalled(self, error: float) -> bool:
+        self._waited += 1
+        if error < self._least / 2:
+            self._least, self._waited = error, 0
+        return error == np.inf or self._waited >= self._patience
+
+
+def _l_scheme(equations: StepEquations, switch_below: float) -> None:
     """One L for the whole mesh: raised while the iterates swing, lowered while they creep."""
-
-    def __init__(self, greatest_capacity: float) -> None:
-        self.value = greatest_capacity / 2  # the bound that List and Radu give
-        self._range = (1e-4 * self.value, 1e4 * self.value)
-        self._last: np.ndarray | None = None
-
-    def adapt(self, change: np.ndarray, areas: np.ndarray) -> None:
-        last, self._last = self._last, change
-        if last is None or not last.any():
+    areas, greatest = equations.space.mesh.areas, equations.space.greatest_capacity
+    value, progress = greatest / 2, _Progress(L_PATIENCE)
+    last = np.zeros(len(areas))
+    while True:
+        equations.l_iteration(value)
+        error = equations.error
+        if equations.converged or error < switch_below or progress.has_stalled(error):
             return
-        # The factor by which the slowest error is carried from one iteration to the next
-        carried = (areas * change) @ last / ((areas * last) @ last)
-        if carried < -0.5:
-            self.value = min(self.value * 1.5, self._range[1])
-        elif carried > 0.5:
-            self.value = max(self.value / 1.2, self._range[0])
+        # The share of the last change that this one repeats
+        repeated = (areas * equations.change) @ last / max((areas * last) @ last, 1e-300)
+        if repeated < -0.5:
+            value = min(1.5 * value, 4 * greatest)  # a huge L would pass for convergence
+        elif repeated > 0.5:
+            value = max(value / 1.2, 1e-4 * greatest)
+        last = equations.change
 
 
-def newton_heads(
-    laws: CellLaws, psi: np.ndarray, change: np.ndarray, conductivity: np.ndarray, slopes: Slopes
-) -> np.ndarray:
-    """Take a Newton step in the power of the suction in which the soil is most nearly linear.
+def _newton(equations: StepEquations, enough: float = 0.0) -> bool:
+    progress = _Progress(NEWTON_PATIENCE)
+    while True:
+        equations.newton_iteration()
+        if equations.converged or equations.error < enough:
+            return True
+        if progress.has_stalled(equations.error):
+            return False
 
-    That is the saturation in dry soil, and near saturation the conductivity, whose slope in psi
-    is unbounded for n < 2. Small steps are unchanged, so convergence stays quadratic.
+
+def _continuation(equations: StepEquations, start: Fields) -> float:
+    """Solve for a soil whose conductivity hardly falls with suction, and sharpen it in stages.
+
+    Returns the blur of the last stage that converged, and leaves its solution in `equations`.
     """
-    suction = -psi - laws.air_entry
-    unsaturated = suction > LEAST_SUCTION
-    suction = np.where(unsaturated, suction, 1.0)
-    relative, saturation = conductivity / laws.ks, laws.saturation(psi)
-    wet_power = suction * slopes.log_conductivity * relative / (1 - relative).clip(min=1e-300)
-    dry_power = -suction * slopes.saturation / saturation.clip(min=1e-300)
-    power = np.where(relative > 0.1, wet_power.clip(0.05, 1), 1.0)
-    power = np.where((saturation < 0.7) & (change > 0), dry_power.clip(max=-0.05), power)
-    scaled = suction * (1 - power * change / suction).clip(0, 1e6) ** (1 / power)
-    stepped = -np.minimum(scaled, 3 * suction + 1e-3) - laws.air_entry
-    leaving = np.maximum(psi + change, -laws.air_entry - 1e-6)
-    return np.where(unsaturated, stepped, leaving)
+    solved, blur, factor = start, 10 * max(-float(start.psi.min()), 1.0), 4.0
+    best = None
+    while blur > LEAST_BLUR:
+        trial = max(blur / factor, LEAST_BLUR)
+        equations.restart(solved, trial)
+        before = equations.solves
+        if _newton(equations, 0.0 if trial <= MOST_BLUR else STAGE_TOLERANCE):
+            solved, blur = equations.now.fields, trial
+            best = (equations.now, equations.outline) if blur <= MOST_BLUR else None
+            if equations.solves - before < 7:
+                factor = min(factor**1.5, 20)
+        elif best and (blur < MOST_BLUR / 30 or factor < 1.5):
+            equations.now, equations.outline = best
+            break
+        elif factor > 1.02:
+            factor **= 0.5
+        else:
+            raise equations.failure()
+    return blur

@@ -5,14 +5,16 @@ from numpy.typing import ArrayLike
 
 from seepage.conditions import Head, heads_at
 from seepage.mesh import Mesh
+from seepage.paper.elements import Elements
 from seepage.paper.laws import CellLaws
 from seepage.problem import Problem
 
 SHUT_OUT_WARNING = (
-    "The formulation 'consistent' shuts rain out of this dry soil on this mesh: too much runs "
+    "The formulation 'consistent' shuts rain out of cells this dry or this long: too much runs "
     "off, and a factor of safety would be too high. Use the formulation 'lumped'."
 )
 TOLERATED_DELAY = 1.2
+SLOW_SHARE = 0.1  # of the rain's duration
 STAGES = 24
 
 
@@ -32,13 +34,17 @@ def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
     """Compare, in each cell that the rain can reach, two times to wet it.
 
     One is set by the rain, or Ks if that is less. The other is set by what the cell can draw
-    through its own conductivity from an edge at zero pressure.
+    through its own conductivity from an edge at zero pressure. A cell that needs much of
+    the storm to fill is too slow in any case.
     """
     mesh, rain = problem.mesh, problem.rain
     if not rain.rates.any():
         return False
     rate = np.minimum(rain.rates.max(), laws.ks)
-    to_edge = 2 * mesh.areas / mesh.lengths[mesh.cell_edges].max(axis=1) / 3
+    # The length of soil that resists as much as the way in through the cell's top edge does.
+    # In a long, flat cell it is set by the length, not by the height.
+    widths = mesh.normals[..., 1].max(axis=1)
+    to_edge = widths * Elements(problem).energy(np.eye(3)[mesh.normals[..., 1].argmax(axis=1)])
     saturation = laws.saturation(psi)
     room = laws.pores * (1 - saturation)
 
@@ -48,6 +54,11 @@ def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
     supply = np.minimum(rain.rates @ np.diff(rain.times), laws.ks * wet_time)
     reached = depth * room < supply
     reached[mesh.edge_cells[ground, 0]] = True
+
+    draw = laws.conductivity(psi) * (1 - np.minimum(psi, 0) / to_edge)
+    is_slow = (draw < rain.rates.max()) & (
+        room * mesh.areas / widths > SLOW_SHARE * wet_time * draw
+    )
 
     by_rain, by_cell = np.zeros((2, len(psi)))
     for share in np.geomspace(1, 1e-3, STAGES + 1)[1:]:
@@ -59,4 +70,4 @@ def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
         gained *= conductivity < rate  # the rain wets the soil only until it can carry it
         by_rain += gained / rate
         by_cell += gained / np.minimum(rate, conductivity * (1 - middle / to_edge))
-    return bool((by_cell > TOLERATED_DELAY * by_rain)[reached].any())
+    return bool((is_slow | (by_cell > TOLERATED_DELAY * by_rain))[reached].any())
