@@ -59,7 +59,7 @@ def _l_scheme(equations: StepEquations, switch_below: float) -> None:
         if equations.converged or error < switch_below or progress.has_stalled(error):
             return
         # The share of the last change that this one repeats
-        repeated = (areas * equations.change) @ last / max((areas * last) @ last, 1e-300)
+        repeated = (areas * equations.change) @ last / ((areas * last) @ last + 1e-300)
         if repeated < -0.5:
             value = min(1.5 * value, 4 * greatest)  # a huge L would pass for convergence
         elif repeated > 0.5:

@@ -15,6 +15,7 @@ SHUT_OUT_WARNING = (
 )
 TOLERATED_DELAY = 1.2
 SLOW_SHARE = 0.1  # of the rain's duration
+COLLAPSE_SHARE = 0.35
 STAGES = 24
 
 
@@ -59,6 +60,8 @@ def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
     is_slow = (draw < rain.rates.max()) & (
         room * mesh.areas / widths > SLOW_SHARE * wet_time * draw
     )
+    # For n near 1, K collapses within the suction that a cell has below a saturated edge.
+    is_slow |= laws.conductivity(np.maximum(psi, -to_edge)) < COLLAPSE_SHARE * rate
 
     by_rain, by_cell = np.zeros((2, len(psi)))
     for share in np.geomspace(1, 1e-3, STAGES + 1)[1:]:
