@@ -17,3 +17,20 @@ class InputError(Exception):
 
 class SectionError(Exception):
     """One section cannot be assessed; the others go on (exit status 1)."""
+
+
+class InputErrors(InputError):
+    """Several faults found in one pass, so that all can be mended at once."""
+
+    SHOWN = 10
+
+    def __init__(self, errors: list[InputError]) -> None:
+        first = errors[0]
+        super().__init__(first.file, first.place, first.problem, first.cure)
+        self.errors = errors
+
+    def __str__(self) -> str:
+        lines = [str(error) for error in self.errors[: self.SHOWN]]
+        if len(self.errors) > self.SHOWN:
+            lines.append(f"... and {len(self.errors) - self.SHOWN} more.")
+        return "\n".join(lines)

@@ -1,13 +1,16 @@
 """Writing that leaves either the whole new file or the old one."""
 
+import errno
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 PARTIAL_PREFIX = ".partial-"
+_LEAST_FREE_BYTES = 256 * 1024
 
 
 @contextmanager
@@ -16,10 +19,33 @@ def atomic(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f"{PARTIAL_PREFIX}{os.getpid()}-{path.name}")
     try:
-        yield scratch
+        try:
+            yield scratch
+        finally:
+            # On a full disk HDF5 and SQLite raise errors of their own, and GDAL may raise none.
+            if shutil.disk_usage(path.parent).free < _LEAST_FREE_BYTES:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def disk_full_message(folder: Path) -> str:
+    return (
+        f"The disk that holds {folder.absolute()} is full. Free some space and run the same "
+        "command again: finished work is kept."
+    )
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -27,8 +53,8 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
-def write_json(path: Path, content: Any) -> None:
-    write_text(path, json.dumps(content, ensure_ascii=False) + "\n")
+def write_json(path: Path, content: Any, indent: int | None = None) -> None:
+    write_text(path, json.dumps(content, ensure_ascii=False, indent=indent) + "\n")
 
 
 def read_json(path: Path) -> Any:

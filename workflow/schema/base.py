@@ -10,10 +10,13 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
     ValidationInfo,
     field_validator,
     model_validator,
 )
+from pydantic_core import core_schema
 
 MAX_POLYLINE_POINTS = 100_000
 
@@ -63,8 +66,18 @@ def is_mapping(value: Any) -> bool:
     return isinstance(value, dict | BaseModel)
 
 
-def as_list(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+class OneOrMore:
+    """Marks a list for which a single item may be written."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.no_info_before_validator_function(_as_list, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return handler(schema) | {"x-one-or-more": True}
 
 
 def resolve_path(path: Path, info: ValidationInfo) -> Path:

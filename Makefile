@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: demo test lint install system reference
+
+demo: install  ## run the example in config/
+	$(BIN)/rainslope run config/config.yaml
+
+test: .venv/dev-installed system
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install: .venv/installed system
+
+reference: install  ## rewrite the JSON schema and docs/config.md from the config model
+	$(BIN)/python -m workflow.schema.reference
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rainslope needs Python 3.11 or later. Try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the pinned packages into .venv; this takes a minute or two."
+	$(INSTALL) .
+	@touch $@
+
+.venv/dev-installed: .venv/installed
+	$(INSTALL) '.[dev]'
+	@touch $@
+
+# gmsh's wheel needs system libraries. Without the rights to install them, this prints the command.
+system: .venv/installed
+	@$(BIN)/python -m workflow.system_setup

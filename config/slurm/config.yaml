@@ -1,0 +1,41 @@
+# rainslope run config.yaml -- --profile slurm
+# Needs the `cluster` extra, and the environment and output folder on a file system that all
+# nodes share. A job is one core working through one batch of up to 64 sections.
+executor: slurm
+jobs: 200
+latency-wait: 60
+
+default-resources:
+  # slurm_account: my_account
+  # slurm_partition: my_partition
+  mem_mb: 2000
+  runtime: 60
+
+set-threads:
+  compile_kernels: 1
+  krige_bedrock: 1
+  cut_sections: 1
+  mesh_sections: 1
+  solve_seepage: 1
+  assess_stability: 1
+  find_thresholds: 1
+  sample_realizations: 1
+  estimate_probability: 1
+  summarize: 1
+  map_hazard: 1
+  write_report: 1
+
+# Memory in MB and run time in minutes. A job that runs out of time keeps its finished sections.
+set-resources:
+  compile_kernels: {mem_mb: 2000, runtime: 20}
+  krige_bedrock: {mem_mb: 2000, runtime: 120}
+  cut_sections: {mem_mb: 1000, runtime: 15}
+  mesh_sections: {mem_mb: 1000, runtime: 15}
+  solve_seepage: {mem_mb: 2000, runtime: 120}
+  assess_stability: {mem_mb: 2000, runtime: 60}
+  find_thresholds: {mem_mb: 2000, runtime: 720}
+  sample_realizations: {mem_mb: 2000, runtime: 720}
+  estimate_probability: {mem_mb: 2000, runtime: 15}
+  summarize: {mem_mb: 2000, runtime: 60}
+  map_hazard: {mem_mb: 4000, runtime: 240}
+  write_report: {mem_mb: 4000, runtime: 60}

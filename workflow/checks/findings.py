@@ -1,0 +1,28 @@
+"""What the checks understood, what they warn of, and which files they read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from workflow.schema.source import Source
+
+
+@dataclass
+class Findings:
+    source: Source
+    understood: dict[str, list[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+
+    def note(self, topic: str, *lines: str) -> None:
+        self.understood.setdefault(topic, []).extend(lines)
+
+    def warn(self, *warnings: str) -> None:
+        self.warnings += [w for w in dict.fromkeys(warnings) if w not in self.warnings]
+
+    def add(self, topic: str, read: Any, files: Iterable[Path]) -> None:
+        """Take in a reader's result."""
+        self.note(topic, *read.summary)
+        self.warn(*read.warnings)
+        self.files += [Path(file) for file in files]

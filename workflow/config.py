@@ -1,0 +1,134 @@
+"""The config model, and how a YAML file becomes one."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from workflow.errors import InputError, InputErrors
+from workflow.schema.analyses import Output, Piezometer, Probability, Run, Thresholds
+from workflow.schema.base import Model, Name
+from workflow.schema.flow import Seepage
+from workflow.schema.geometry import Bedrock, Mesh, Sections, file_shorthand
+from workflow.schema.inputs import PointTable, Terrain
+from workflow.schema.messages import explain, nearest
+from workflow.schema.scenarios import GaugeNetwork, Scenario
+from workflow.schema.slips import Stability
+from workflow.schema.soils import Layers, Soil, Zones
+from workflow.schema.source import Key, Source
+
+__all__ = ["Study", "load_study"]
+
+
+class Study(Model):
+    """A rainslope study."""
+
+    title: str | None = Field(None, max_length=300, description="The report's heading.")
+    terrain: Terrain | None = Field(None, description="Not needed with profiles alone.")
+    bedrock: Bedrock | None = Field(None, description="Not needed where profiles give their own.")
+    sections: Sections = Field(description="Where the slope is cut.")
+    soils: Layers = Field(description="The layers, top down.")
+    zones: Zones | None = Field(None, description="Other soils in parts of the map.")
+    scenarios: dict[Name, Scenario] = Field(
+        min_length=1, max_length=1000, description="Named storms, each run on every section."
+    )
+    mesh: Mesh = Field(Mesh(), description="Size of the triangles.")
+    seepage: Seepage = Field(Seepage(), description="The flow model.")
+    stability: Stability = Field(Stability(), description="The stability model.")
+    thresholds: Thresholds | None = Field(None, description="Find rainfall thresholds.")
+    probability: Probability | None = Field(None, description="Find the probability of failure.")
+    inventory: Annotated[PointTable | None, BeforeValidator(file_shorthand)] = Field(
+        None, description="Landslides and stable points against which the map is scored."
+    )
+    piezometers: dict[Name, Piezometer] = Field({}, description="Measured heads.")
+    output: Output = Field(Output(), description="What is kept and drawn.")
+    run: Run = Field(Run(), description="Limits of a job.")
+
+    def all_soils(self) -> Iterator[tuple[Key, str, Soil]]:
+        """Every layer with its config key and its zone, which is '' for `soils`."""
+        for position, soil in enumerate(self.soils):
+            yield ("soils", position), "", soil
+        for zone, layers in self.zones.soils.items() if self.zones else ():
+            for position, soil in enumerate(layers or ()):
+                yield ("zones", "soils", zone, position), zone, soil
+
+
+def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
+    """Read a config file and apply `a.b=value` overrides. Raises InputError."""
+    return load_with_source(Path(path), overrides)[0]
+
+
+def load_with_source(path: Path, overrides: Sequence[str] = ()) -> tuple[Study, Source]:
+    source = Source.read(path)
+    for assignment in overrides:
+        source.override(assignment)
+    try:
+        study = Study.model_validate(source.values, context={"folder": path.absolute().parent})
+    except ValidationError as error:
+        raise InputErrors(explain(error, Study, source)) from None
+    conflicts: list[InputError] = [
+        source.error(*conflict)
+        for check in (_missing_geometry, _soil_conflicts, _misplaced_lines)
+        for conflict in check(study)
+    ]
+    if conflicts:
+        raise InputErrors(conflicts)
+    return study, source
+
+
+Conflict = tuple[Key, str, str]
+
+
+def _missing_geometry(study: Study) -> Iterator[Conflict]:
+    on_map = bool(study.sections.lines or study.sections.auto)
+    constant_depth = study.bedrock is not None and isinstance(study.bedrock.depth, float)
+    needs_dtm = on_map or study.zones or study.inventory or (study.bedrock and not constant_depth)
+    if needs_dtm and study.terrain is None:
+        yield ("terrain",), "this study needs a DTM", "Add terrain: {dtm: FILE}."
+    if on_map and study.bedrock is None:
+        yield ("bedrock",), "the depth to bedrock is missing", "Add bedrock: boreholes or depth."
+    if study.inventory and not on_map:
+        yield ("inventory",), "there is no map to score", "Add sections.lines or sections.auto."
+    for name, profile in study.sections.profiles.items():
+        if profile.bedrock is None and not constant_depth:
+            cure = "Give it a bedrock line, or set bedrock.depth to a number."
+            yield ("sections", "profiles", name), "the profile has no bedrock", cure
+    for name, scenario in study.scenarios.items():
+        if isinstance(scenario.rain, GaugeNetwork) and study.sections.profiles:
+            problem = "a profile has no place on the map, so it has no nearest gauge"
+            yield ("scenarios", name, "rain"), problem, "Give one gauge, or use section lines."
+    for name in (study.probability and study.probability.scenarios) or ():
+        if name not in study.scenarios:
+            cure = nearest(name, list(study.scenarios))
+            yield ("probability", "scenarios"), f"there is no scenario '{name}'", cure
+
+
+def _soil_conflicts(study: Study) -> Iterator[Conflict]:
+    seen: dict[str, Soil] = {}
+    for key, _, soil in study.all_soils():
+        values = soil.values()
+        if values["theta_r"] >= values["theta_s"]:
+            problem = f"theta_r ({values['theta_r']:g}) is not below theta_s ({values['theta_s']:g})"
+            yield key, problem, "Check that they are not swapped."
+        if study.stability.suction == "phi_b" and soil.phi_b is None:
+            yield key, "stability.suction is phi_b, but this soil has none", "Add phi_b."
+        if study.stability.water != "computed" and soil.unit_weight is None:
+            yield key, "dry_unit_weight needs the computed water content", "Give unit_weight."
+        layer = soil.model_copy(update={"bottom": None})
+        if seen.setdefault(soil.name, layer) != layer:
+            yield key, f"another soil is called '{soil.name}' too", "Give each its own name."
+
+
+def _misplaced_lines(study: Study) -> Iterator[Conflict]:
+    """An [x, z] line fits the section that it was drawn for, and traced ones are unknown."""
+    if study.sections.auto is None:
+        return
+    problem = "a line of [x, z] cannot fit traced sections"
+    for key, _, soil in study.all_soils():
+        if isinstance(soil.bottom, list):
+            yield (*key, "bottom"), problem, "Give a depth."
+    if study.seepage.initial.water_table:
+        yield ("seepage", "initial"), problem, "Give water_table_depth or recharge."
+    if getattr(study.stability.water, "piezometric_line", None):
+        yield ("stability", "water"), problem, "Use the computed water, or ru."

@@ -1,0 +1,1 @@
+"""Planning, running and tracking the jobs of a study."""

@@ -1,0 +1,1 @@
+"""A study's settings turned into the problems that the two libraries solve."""

@@ -1,0 +1,98 @@
+"""A section with its soil zones, and the layers that follow from them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workflow.files import read_json
+from workflow.terrain.profile import Profile
+
+Array = NDArray[np.float64]
+# Per zone, the soils' names and bottoms from the top down. The zone '' is the study's `soils`.
+Strata = Mapping[str, Sequence[Mapping[str, Any]]]
+
+
+def height(line: Array | Sequence[Sequence[float]], x: Array) -> Array:
+    """Elevation of a polyline drawn in either direction. It runs level beyond its ends."""
+    points = np.asarray(line, dtype=float)
+    if points[0, 0] > points[-1, 0]:
+        points = points[::-1]
+    return np.interp(x, points[:, 0], points[:, 1])
+
+
+@dataclass(frozen=True)
+class Layers:
+    soils: list[str]
+    bottoms: list[Array]
+
+
+@dataclass(frozen=True)
+class Section:
+    """`zones` lists where each stretch starts and which zone it lies in."""
+
+    profile: Profile
+    zones: Sequence[tuple[float, str]] = ((-1e300, ""),)
+
+    def to_record(self) -> dict[str, Any]:
+        profile = self.profile
+        return {
+            "length_m": profile.length,
+            "warnings": list(profile.warnings),
+            "ground": profile.ground.tolist(),
+            "bedrock": profile.bedrock.tolist(),
+            "plan": None if profile.plan is None else profile.plan.tolist(),
+            "zones": list(self.zones),
+        }
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "Section":
+        plan = None if record["plan"] is None else np.array(record["plan"])
+        ground, bedrock = np.array(record["ground"]), np.array(record["bedrock"])
+        profile = Profile(ground, bedrock, plan, tuple(record["warnings"]))
+        return cls(profile, [(start, zone) for start, zone in record["zones"]])
+
+    @classmethod
+    def read(cls, path: Path) -> "Section":
+        return cls.from_record(read_json(path))
+
+    def cover(self, x: Array) -> Array:
+        return height(self.profile.ground, x) - height(self.profile.bedrock, x)
+
+    def layers(self, strata: Strata) -> Layers:
+        """One stack for the whole section, in which each zone's layers wedge out at its border."""
+        order = list(dict.fromkeys(zone for _, zone in self.zones))
+        ramps = self._ramps()
+        rank = np.repeat([order.index(zone) for _, zone in self.zones], 2)
+        soils, bottoms = [], []
+        for position, zone in enumerate(order):
+            for layer in strata[zone]:
+                x, bottom = self._bottom(layer["bottom"], ramps)
+                # Stretches of earlier zones are full already, so only later ones need it gone.
+                present = np.interp(x, ramps, (rank <= position).astype(float))
+                ground = height(self.profile.ground, x)
+                soils.append(layer["name"])
+                bottoms.append(np.column_stack([x, present * bottom + (1 - present) * ground]))
+        return Layers(soils, bottoms[:-1])
+
+    def _ramps(self) -> Array:
+        """Both ends of each stretch, drawn in from the borders by half the cover there."""
+        first, last = self.profile.ground[[0, -1], 0]
+        borders = np.array([first, *(start for start, _ in self.zones[1:]), last])
+        room = np.diff(borders) / 3
+        margin = np.zeros(len(borders))
+        margin[1:-1] = np.minimum.reduce([self.cover(borders[1:-1]) / 2 + 0.1, room[:-1], room[1:]])
+        return np.column_stack([(borders + margin)[:-1], (borders - margin)[1:]]).ravel()
+
+    def _bottom(self, bottom: Any, ramps: Array) -> tuple[Array, Array]:
+        ground, bedrock = self.profile.ground, self.profile.bedrock
+        if isinstance(bottom, float | int):
+            line = ground - [0, bottom]
+        else:
+            line = bedrock if bottom is None else np.array(bottom)
+        x = np.unique(np.concatenate([line[:, 0], ground[:, 0], ramps]))
+        x = x[(x >= ground[0, 0]) & (x <= ground[-1, 0])]
+        return x, height(line, x)

@@ -1,0 +1,120 @@
+"""The stability problem of one section."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import seepage
+import stability
+from workflow.errors import SectionError
+from workflow.model.columns import Columns
+from workflow.model.flow import soil_laws
+from workflow.model.section import Array, Section
+from workflow.schema.slips import GivenWater, Stability, Surface
+from workflow.store.records import Settings
+
+_SEARCH_KEYS = ("min_depth", "max_depth", "min_length", "max_length", "entry", "exit")
+
+
+@contextmanager
+def as_section_error() -> Iterator[None]:
+    try:
+        yield
+    except (stability.StabilityError, stability.PluginError) as error:
+        raise SectionError(str(error)) from error
+
+
+def load_method(method: Settings) -> Any:
+    with as_section_error():
+        return stability.load_method(method["name"], method["options"] or None)
+
+
+class SlopeModel:
+    """`settings` has the keys stability, strata, hydraulics and strengths."""
+
+    def __init__(self, name: str, section: Section, mesh: seepage.Mesh, settings: Settings) -> None:
+        self.name, self.section, self.mesh, self.settings = name, section, mesh, settings
+        self.config = Stability.model_validate(settings["stability"])
+        self.layers = section.layers(settings["strata"])
+
+    @cached_property
+    def columns(self) -> Columns:
+        laws = soil_laws(self.layers.soils, self.settings["hydraulics"])
+        return Columns(self.section, self.layers, self.mesh, laws)
+
+    @cached_property
+    def search(self) -> stability.Search:
+        config = self.config
+        surfaces = [_surface(s) for s in config.surfaces if s.section in (None, self.name)]
+        if not surfaces and not config.shapes:
+            raise SectionError("stability.shapes is empty and none of the surfaces is for it")
+        return stability.Search(
+            shapes=tuple(config.shapes),
+            surfaces=tuple(surfaces),
+            slices=config.slices,
+            effort=config.effort,
+            **{key: getattr(config, key) for key in _SEARCH_KEYS},
+        )
+
+    def materials(self, strengths: Mapping[str, Settings]) -> tuple[stability.Material, ...]:
+        return tuple(stability.Material(**strengths[name]) for name in self.layers.soils)
+
+    def slope(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Slope:
+        config, crack, roots = self.config, self.config.tension_crack, self.config.roots
+        loads = [load for load in config.surcharges if load.section in (None, self.name)]
+        return stability.Slope(
+            ground=self.section.profile.ground,
+            bedrock=self.section.profile.bedrock,
+            materials=self.materials(self.settings["strengths"]),
+            layer_bottoms=tuple(self.layers.bottoms),
+            water=self._water(times, on_edges),
+            suction=config.suction if config.water == "computed" else self._given_suction(),
+            suction_cap=config.suction_cap,
+            kh=config.kh,
+            surcharges=tuple(stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads),
+            tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
+            roots=stability.Roots(**roots.model_dump()) if roots else None,
+            standing_water=config.standing_water,
+        )
+
+    def analyse(self, times: Array, on_edges: NDArray[np.floating], method: Any) -> stability.Result:
+        with as_section_error():
+            return stability.analyse(self.slope(times, on_edges), method, self.search)
+
+    def _given_suction(self) -> Any:
+        """Given water has no saturation to scale suction by."""
+        return "phi_b" if self.config.suction == "phi_b" else "none"
+
+    def _water(self, times: Array, on_edges: NDArray[np.floating]) -> Any:
+        water = self.config.water
+        if isinstance(water, GivenWater):
+            if water.ru is not None:
+                return stability.Ru(value=water.ru)
+            return stability.PiezometricLine(points=_left_to_right(water.piezometric_line))
+        if water == "none":
+            return None
+        head = self.columns.pressure_head(on_edges)
+        strengths = self.settings["strengths"]
+        wanted = {
+            "effective_saturation": self.config.suction == "effective_saturation",
+            "water_content": any("dry_unit_weight" in strengths[n] for n in self.layers.soils),
+        }
+        derived = {key: self.columns.soil_property(key, head) for key in wanted if wanted[key]}
+        return stability.PressureField(
+            times=times, x=self.columns.x, z=self.columns.z, pressure_head=head, **derived
+        )
+
+
+def _left_to_right(points: Any) -> Array:
+    line = np.array(points, dtype=float)
+    return line if line[0, 0] <= line[-1, 0] else line[::-1]
+
+
+def _surface(surface: Surface) -> stability.Circle | stability.Polyline:
+    if surface.circle is not None:
+        return stability.Circle(**surface.circle.model_dump())
+    return stability.Polyline(points=_left_to_right(surface.polyline))

@@ -1,0 +1,13 @@
+if plan.bedrock:
+
+    rule krige_bedrock:
+        input:
+            settings=plan.bedrock,
+        output:
+            model=layout.BEDROCK_MODEL,
+            raster=layout.BEDROCK_RASTER,
+        log:
+            "logs/krige_bedrock.log",
+        priority: 1
+        shell:
+            "{session.STEP}.krige_bedrock {input.settings:q} --log {log:q}"

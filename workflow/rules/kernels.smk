@@ -1,0 +1,10 @@
+rule compile_kernels:
+    input:
+        settings=lambda wildcards: plan.kernels[wildcards.library],
+    output:
+        session.kernels("{library}"),
+    log:
+        "logs/compile_kernels/{library}.log",
+    priority: 2
+    shell:
+        "{session.STEP}.compile_kernels {input.settings:q} --target {output:q} --log {log:q}"

@@ -1,0 +1,11 @@
+rule mesh_sections:
+    input:
+        settings=plan.mesh,
+        source=manifest("{batch}", "sections"),
+    output:
+        manifest("{batch}", "mesh"),
+    log:
+        "logs/mesh_sections/{batch}.log",
+    shell:
+        "{session.STEP}.mesh_sections {input.settings:q} --source {input.source:q}"
+        " --target {output:q} --log {log:q}"

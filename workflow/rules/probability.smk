@@ -1,0 +1,30 @@
+rule sample_realizations:
+    input:
+        settings=lambda wildcards: plan.probability[wildcards.scenario],
+        source=manifest("{batch}", "seepage", "{scenario}"),
+        seepage_kernels=ancient(session.kernels("seepage")),
+        stability_kernels=ancient(session.kernels("stability")),
+    output:
+        manifest("{batch}", "realizations", "{scenario}", "{part}"),
+    log:
+        "logs/sample_realizations/{batch}.{scenario}.{part}.log",
+    shell:
+        "{session.STEP}.sample_realizations {input.settings:q} --source {input.source:q}"
+        " --part {wildcards.part} --target {output:q} --log {log:q}"
+
+
+rule estimate_probability:
+    input:
+        settings=lambda wildcards: plan.probability[wildcards.scenario],
+        source=manifest("{batch}", "seepage", "{scenario}"),
+        realizations=[
+            manifest("{batch}", "realizations", "{scenario}", str(part))
+            for part in range(plan.realization_jobs)
+        ],
+    output:
+        manifest("{batch}", "probability", "{scenario}"),
+    log:
+        "logs/estimate_probability/{batch}.{scenario}.log",
+    shell:
+        "{session.STEP}.estimate_probability {input.settings:q} --source {input.source:q}"
+        " --target {output:q} --log {log:q}"

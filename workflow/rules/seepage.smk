@@ -1,0 +1,12 @@
+rule solve_seepage:
+    input:
+        settings=lambda wildcards: plan.seepage[wildcards.scenario],
+        source=manifest("{batch}", "mesh"),
+        kernels=ancient(session.kernels("seepage")),
+    output:
+        manifest("{batch}", "seepage", "{scenario}"),
+    log:
+        "logs/solve_seepage/{batch}.{scenario}.log",
+    shell:
+        "{session.STEP}.solve_seepage {input.settings:q} --source {input.source:q}"
+        " --target {output:q} --log {log:q}"

@@ -1,0 +1,12 @@
+rule assess_stability:
+    input:
+        settings=lambda wildcards: plan.stability[wildcards.scenario],
+        source=manifest("{batch}", "seepage", "{scenario}"),
+        kernels=ancient(session.kernels("stability")),
+    output:
+        manifest("{batch}", "stability", "{scenario}"),
+    log:
+        "logs/assess_stability/{batch}.{scenario}.log",
+    shell:
+        "{session.STEP}.assess_stability {input.settings:q} --source {input.source:q}"
+        " --target {output:q} --log {log:q}"

@@ -1,0 +1,13 @@
+rule find_thresholds:
+    input:
+        settings=lambda wildcards: plan.thresholds,
+        source=manifest("{batch}", "mesh"),
+        seepage_kernels=ancient(session.kernels("seepage")),
+        stability_kernels=ancient(session.kernels("stability")),
+    output:
+        manifest("{batch}", "thresholds"),
+    log:
+        "logs/find_thresholds/{batch}.log",
+    shell:
+        "{session.STEP}.find_thresholds {input.settings:q} --source {input.source:q}"
+        " --target {output:q} --log {log:q}"

@@ -1,0 +1,97 @@
+"""Turns each section's realizations into a probability of failure through time."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from workflow.errors import SectionError
+from workflow.jobs.batch import Task, run_batch
+from workflow.jobs.step import Job, run_step
+from workflow.model.section import Array
+from workflow.schema.units import HOUR
+from workflow.store.layout import ScenarioFiles, SectionFiles
+from workflow.store.records import Entry, Record, Settings, chosen, current_or_failed, read_entries
+from workflow.store.tables import write_table
+from workflow.uncertainty.statistics import probability_interval, rank_inputs
+from workflow.uncertainty.variables import Design
+
+_QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+
+
+def estimate_probability(job: Job) -> None:
+    tasks = []
+    for entry in chosen(read_entries(job.source), job.settings["sections"]):
+        files = SectionFiles(entry.name).scenario(job.settings["scenario"])
+        compute = partial(_estimate, entry, files, job.settings)
+        key, outputs = entry.next_key(job.settings), [files.probability, files.samples]
+        tasks.append(Task(entry, key, files.probability_record, compute, outputs))
+    # A realization that is tried again changes the estimate but not its key.
+    run_batch(replace(job, fresh=True), f"probability, {job.settings['scenario']}", tasks)
+
+
+def _estimate(entry: Entry, files: ScenarioFiles, settings: Settings) -> Record:
+    design = Design.from_settings(settings["design"])
+    records = [
+        current_or_failed(files.realization_record(number), entry.next_key(settings, number))
+        for number in range(design.realizations)
+    ]
+    done = [number for number, record in enumerate(records) if record["status"] == "ok"]
+    unsolved = [
+        f"realization {number} counts as a slope failure, for it has no result: {record['message']}"
+        for number, record in enumerate(records)
+        if record["status"] != "ok"
+    ]
+    if not done:
+        raise SectionError(f"no realization has a result. The first: {records[0]['message']}")
+    stored = []
+    for number in done:
+        with np.load(files.realization(number)) as arrays:
+            stored.append(dict(arrays))
+    inputs, fs, lowest = (np.array([s[key] for s in stored]) for key in ("inputs", "fs", "lowest"))
+
+    shares, shared = np.mean(lowest <= 1, axis=1), records[done[0]]["solved"]
+    rows = [
+        {"time_h": time / HOUR}
+        | _probability(shares[:, step], len(unsolved), design.strength_samples, shared)
+        | _quantiles("fs", fs[..., step])
+        for step, time in enumerate(stored[0]["times"])
+    ]
+    write_table(files.probability, list(rows[0]), rows)
+    names, fs_min = [variable.name for variable in design.variables], lowest[..., -1]
+    samples = (
+        {"realization": number, "fs_min": value} | dict(zip(names, row, strict=True))
+        for number, block, values in zip(done, inputs, fs_min, strict=True)
+        for row, value in zip(block, values, strict=True)
+    )
+    write_table(files.samples, ["realization", *names, "fs_min"], samples)
+    return {
+        **{key: value for key, value in rows[-1].items() if key.startswith("probability")},
+        **_quantiles("fs_min", fs_min),
+        "samples": design.realizations * design.strength_samples,
+        "realizations": design.realizations,
+        "failed_realizations": len(unsolved),
+        "ranking": rank_inputs(names, inputs, fs_min, records[done[0]]["bedrock"]),
+        "history": rows,
+        "warnings": unsolved,
+    }
+
+
+def _probability(shares: Array, unsolved: int, samples: int, shared: bool) -> Record:
+    """Realizations without a result count as failures, except in the interval's lower end."""
+    as_failed, as_safe = (np.append(shares, np.full(unsolved, share)) for share in (1, 0))
+    return {
+        "probability": float(as_failed.mean()),
+        "probability_low": probability_interval(as_safe, samples, shared)[0],
+        "probability_high": probability_interval(as_failed, samples, shared)[1],
+    }
+
+
+def _quantiles(prefix: str, fs: Array) -> Record:
+    # Order statistics, because interpolating would turn an inf into NaN.
+    values = np.quantile(fs, list(_QUANTILES.values()), method="inverted_cdf")
+    return {f"{prefix}_{name}": float(v) for name, v in zip(_QUANTILES, values, strict=True)}
+
+
+if __name__ == "__main__":
+    run_step(estimate_probability)

@@ -1,0 +1,1 @@
+"""The files that stages write, and how to read them back."""

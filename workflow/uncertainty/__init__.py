@@ -1,0 +1,1 @@
+"""Rainfall thresholds and the probability of failure."""
