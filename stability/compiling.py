@@ -20,3 +20,8 @@ def helper(function: Function) -> Function:
     """A function called from kernels only. It allocates nothing, so it counts no references."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, njit(**options, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper that only calls others. Pasted into its callers, it spares a pass over them all."""
+    return cast(Function, njit(inline="always", **_OPTIONS)(function))

@@ -92,15 +92,15 @@ def refusal_warnings(findings: Findings) -> list[str]:
 
 
 def slope_warnings(slope: Slope, section: Section, searched: bool) -> list[str]:
-    notes, origin = [], slope.ground[0, 0]
+    notes, x = [], section.x + slope.ground[0, 0]
     steep = _gradient(section) > max(0.5 * section.soils[:, 2].min(), 0.1)
     skipped = np.flatnonzero(_thin_cover(section) & steep)
     if searched and len(skipped):
         notes.append(
             f"the cover is thinner than min_depth ({section.min_depth:g} m) on "
             f"{np.diff(section.x)[skipped].sum():.3g} m of steep ground between x = "
-            f"{section.x[skipped[0]] + origin:.1f} and {section.x[skipped[-1] + 1] + origin:.1f} m, "
-            "where slips are not searched: lower min_depth if that soil matters"
+            f"{x[skipped[0]]:.1f} and {x[skipped[-1] + 1]:.1f} m, where slips are not searched: "
+            "lower min_depth if that soil matters"
         )
     if isinstance(slope.water, PiezometricLine):
         pond = np.maximum(section.extras[at.POND], np.roll(section.extras[at.POND], 1))
@@ -117,16 +117,19 @@ def surface_warnings(
 ) -> list[str]:
     """About the critical surface at one time."""
     notes = []
-    slices = evaluator.slices_of(row, time)
-    lifted = slices.pore_pressure * slices.width > slices.weight * (1 + 1e-6)
+    evaluator.outline(row, time)
+    width, pressure, weight = (
+        evaluator.last[name][: evaluator.last["count"]] for name in ("width", "pressure", "weight")
+    )
+    lifted = pressure * width > weight * (1 + 1e-6)
     if lifted.any():
-        share = slices.width[lifted].sum() / slices.width.sum()
+        share = width[lifted].sum() / width.sum()
         notes.append(
             f"pore pressure exceeds the overburden on {max(share, 0.01):.0%} of the critical "
             "surface, where friction was taken as zero"
         )
     if row[at.KIND] in (at.ARC, at.HULL):
-        depth = float(evaluator.scratch.facts[at.DEEPEST])
+        depth = float(evaluator.last["deepest"])
         notes += [
             f"the critical surface lies on {limit}, so a lower FS may lie beyond: {cure}"
             for limit, cure in _limits_reached(evaluator.section, row, depth, search, origin_x)

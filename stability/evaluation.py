@@ -8,8 +8,9 @@ import numpy as np
 from stability import layout as at
 from stability import simplified, slicing
 from stability.checks import Array
+from stability.errors import StabilityError
 from stability.interface import Slices
-from stability.layout import Field, Scratch, Section
+from stability.layout import Field, Section
 from stability.methods import Bishop, Janbu
 from stability.plugins import LoadedMethod
 
@@ -30,25 +31,16 @@ class Evaluator:
         self.undriven = 0
         self.missing = np.inf  # stands for the FS of a rejected surface
         self.refused: list[tuple[Array, Array]] = []  # times and Bishop's FS, for other methods
-        pieces = 6 * (len(section.x) + vertices)
-        corners = pieces * (self.slices // 12 + 2) + 4 * self.slices
-        room = (corners + (len(section.soils) - 1) * pieces) // 16 * 16 + 24  # not a power of 2
-        self.scratch = Scratch(
-            path=np.empty((2, vertices + 2)),
-            pieces=np.empty((4, pieces)),
-            base=np.empty((3, room)),
-            slices=np.empty((at.SLICE_ROWS, room)),
-            cells=np.empty((2, room), np.uint64),
-            facts=np.zeros(at.FACTS),
-        )
-
-    @property
-    def times(self) -> int:
-        return self.field.pressure.shape[1]
+        self.trials = 0
+        self.times = field.times
+        lines = len(section.soils) + 2
+        self.scratch = at.new_scratch(lines * (len(section.x) + vertices) + 16 * self.slices)
+        self.last = self.scratch[0]  # the surface last cut
 
     def each(self, rows: Array, times: Array, slices: int | None = None) -> Array:
         """FS of rows[n] at times[n]."""
         slices = slices or self.slices
+        self.trials += len(rows)
         if not self.fused:
             return self._by_method(rows, np.arange(len(rows)), times, slices)
         fs = np.empty(len(rows))
@@ -62,10 +54,11 @@ class Evaluator:
         slices, nt = slices or self.slices, self.times
         if nt == 1:
             return self.each(rows, np.zeros(len(rows), int), slices).astype(np.float32)[:, None]
+        self.trials += len(rows)
         if not self.fused:
             which, times = np.divmod(np.arange(len(rows) * nt), nt)
             return self._by_method(rows, which, times, slices).astype(np.float32).reshape(-1, nt)
-        fs = np.empty((len(rows), nt), np.float32)
+        fs, lanes = np.empty((len(rows), nt), np.float32), self.field.pressure.shape[1]
         simplified.solve_through_time(
             self.section,
             self.field,
@@ -73,27 +66,26 @@ class Evaluator:
             slices,
             self._moments,
             self.scratch,
-            np.zeros((7, nt), np.float32),
-            np.empty((self.scratch.slices.shape[1], nt), np.float32),
+            np.zeros((8, lanes), np.float32),
+            np.empty((len(self.last["x"]), lanes), np.float32),
             fs,
         )
         return self._counted(fs)
 
-    def outline(self, row: Array) -> Array | None:
+    def outline(self, row: Array, time: int = 0) -> Array | None:
         """The base of the sliding mass, and the crack if there is one."""
-        count = slicing.outline(self.section, row, self.slices, self.scratch)
+        job = (row[None], np.array([time]), self.slices, True)
+        simplified.solve_each(self.section, self.field, *job, self.scratch, np.empty(1))
+        last, count = self.last, self.last["corners"]
         if count < 0:
             return None
-        points, facts = self.scratch.base[:2, :count].T.copy(), self.scratch.facts
-        crack = np.array([0, facts[at.CRACK_HEIGHT]])
-        if facts[at.CRACK_SIDE] > 0:
+        points = np.column_stack([last["corner_x"][:count], last["corner_z"][:count]])
+        if last["crack_side"] == 0:
+            return points
+        crack = np.array([0, last["crack_height"]])
+        if last["crack_side"] > 0:
             return np.vstack([points[0] + crack, points])
-        return np.vstack([points, points[-1] + crack]) if facts[at.CRACK_SIDE] else points
-
-    def slices_of(self, row: Array, time: int) -> Slices:
-        """Of a surface that has an FS."""
-        tables = self._tables(row[None], np.zeros(1, int), np.array([time]), self.slices)
-        return _as_slices(next(tables)[2])
+        return np.vstack([points, points[-1] + crack])
 
     def _counted(self, coded: Array) -> Array:
         missing = coded < 0
@@ -102,6 +94,8 @@ class Evaluator:
             for code, count in enumerate(np.bincount(-codes).tolist()):
                 if -code == at.NO_DRIVE:
                     self.undriven += count
+                elif -code == at.NO_ROOM:
+                    raise StabilityError("a surface needs too many slices: simplify the section")
                 elif count:
                     self.rejected[at.CAUSES[-code]] += count
             coded[missing] = np.where(codes == at.NO_DRIVE, np.inf, self.missing)
@@ -114,7 +108,7 @@ class Evaluator:
         start, room = 0, slices + 8
         while start < len(which):
             end = min(start + max(_TABLE_SLICES // room, 1), len(which))
-            table = np.empty((len(at.EXPORTED_WITH_MATERIAL), end - start, room))
+            table = np.empty((at.SLICE_FIELDS, end - start, room))
             counts = np.empty(end - start, int)
             job = (rows, which[start:end], times[start:end], slices)
             done = slicing.export(self.section, self.field, *job, self.scratch, table, counts)

@@ -1,6 +1,9 @@
 """The layout of the arrays that the compiled kernels share."""
 
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from stability.checks import Array
 
@@ -10,8 +13,10 @@ class Section(NamedTuple):
 
     x: Array  # (n,) nodes
     lines: Array  # (layers + 1, n): the ground, then each layer's bottom; the last is bedrock
+    slopes: Array  # like lines: the gradient from each node to the next
     extras: Array  # (3, n): PIEZOMETRIC at nodes; SURCHARGE and POND from each node to the next
     soils: Array  # (layers, 4): unit weight, cohesion, tan(phi), strength per unit of suction
+    has_extras: bool  # or ru or roots
     kh: float
     water_unit_weight: float
     ru: float
@@ -31,17 +36,44 @@ class Field(NamedTuple):
     levels: Array  # (nx, nz): depth as a fraction of the cover
     pressure: Array  # (nx * nz, nt) kPa; where negative, the suction that counts
     water: Array  # (nx * nz, nt): kPa of water above, per metre of cover; empty if not needed
+    times: int  # nt may be more, padded to a whole number of vectors
 
 
-class Scratch(NamedTuple):
-    """Room for one surface."""
+# Room for one surface. As fields of one record, the arrays lie at distances that the compiler
+# knows, so it can vectorize loops over many of them.
+Scratch = Any
+_INDICES = ("piece_interval", "interval", "cell_left", "cell_right")
+_NUMBERS = (
+    # The vertices of a polyline; the pieces that its floor leaves; the corners of the slices.
+    *("path_x", "path_z", "piece_x", "piece_z", "on_floor", "corner_x", "corner_z"),
+    # Slices, as in the class Slices. `offset` is x from the last node of the section.
+    *("x", "z", "width", "tan_alpha", "height", "offset", "material", "tan_phi", "tan_suction"),
+    *("soil_weight", "soil_moment", "load", "fixed_weight", "fixed_thrust", "fixed_moment"),
+    *("fixed_pressure", "fixed_cohesion"),
+    # Each base's place in the field.
+    *("cover", "across", "down_left", "down_right"),
+    # At one time.
+    *("water", "weight", "thrust", "moment", "pressure", "cohesion"),
+    *("resistance", "tau", "shear_shape"),
+)
+# `direction` is +1 for a mass that slides towards rising x, as is `crack_side` for its crack.
+_FACTS = ("centre_x", "centre_z", "radius", "deepest", "crack_side", "crack_height", "direction")
 
-    path: Array  # (2, room): vertices of a polyline before the floor cuts it off
-    pieces: Array  # (4, room): x, z, node interval, whether the next piece lies on the floor
-    base: Array  # (3, room): x, z and node interval of the slices' corners
-    slices: Array  # (SLICE_ROWS, room)
-    cells: Array  # (2, room) unsigned: the field node above the base, in the columns either side
-    facts: Array  # (FACTS,)
+
+@cache
+def _scratch_type(room: int) -> np.dtype:
+    fields: list[Any] = [(name, "f8", (room,)) for name in _NUMBERS]
+    fields += [(name, "u8", (room,)) for name in _INDICES]
+    fields += [(name, "f8") for name in _FACTS]
+    return np.dtype([*fields, ("corners", "i8"), ("count", "i8"), ("level", "i8")])
+
+
+def new_scratch(needed: int) -> Array:
+    """An array of one record. Each size is compiled for afresh, so there are few."""
+    room = 8192
+    while room < needed:
+        room *= 16
+    return np.empty(1, _scratch_type(room + 8))  # off a power of 2, for the cache's sake
 
 
 PIEZOMETRIC, SURCHARGE, POND = range(3)
@@ -58,45 +90,12 @@ PATH = 3  # (x, z) pairs from LEFT to RIGHT
 COLUMN = 4  # one slice parallel to the ground, at FLOOR_DEPTH
 NO_DEPTH_LIMIT = 1e9
 
-# Rows of Scratch.slices. Those from WEIGHT on hold the values at one time.
-(
-    X,
-    Z,
-    WIDTH,
-    TAN_ALPHA,
-    HEIGHT,
-    MATERIAL,
-    TAN_PHI,
-    TAN_SUCTION,
-    SOIL_WEIGHT,
-    SOIL_MOMENT,
-    FIXED_WEIGHT,
-    FIXED_THRUST,
-    FIXED_MOMENT,
-    FIXED_PRESSURE,
-    FIXED_COHESION,
-    COVER,
-    ACROSS,
-    DOWN_LEFT,
-    DOWN_RIGHT,
-    WEIGHT,
-    THRUST,
-    MOMENT,
-    PRESSURE,
-    COHESION,
-    RESISTANCE,
-    TAU,
-    SLICE_ROWS,
-) = range(27)
-# The rows that make up a Slices, in the order of its fields.
-EXPORTED = (X, Z, WIDTH, TAN_ALPHA, HEIGHT, WEIGHT, THRUST, MOMENT, PRESSURE, COHESION, TAN_PHI)
-EXPORTED_WITH_MATERIAL = (*EXPORTED, MATERIAL)
-
-# Entries of Scratch.facts. DIRECTION is +1 for a mass that slides towards rising x.
-CENTRE_X, CENTRE_Z, RADIUS, DEEPEST, CRACK_SIDE, CRACK_HEIGHT, DIRECTION, FACTS = range(8)
+SLICE_FIELDS = 12  # of the class Slices
 
 # A kernel reports a surface without an FS by one of these in its place.
-NO_DRIVE, MISSES, REENTERS, TOO_SHALLOW, BAD_SHAPE, M_ALPHA, UNCONVERGED = range(-1, -8, -1)
+NO_DRIVE, MISSES, REENTERS, TOO_SHALLOW, BAD_SHAPE, M_ALPHA, UNCONVERGED, NO_ROOM = range(
+    -1, -9, -1
+)
 CAUSES = {
     MISSES: "does not cut the ground twice",
     REENTERS: "re-enters the ground",

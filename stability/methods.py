@@ -18,7 +18,7 @@ def _decoded(coded: Array) -> tuple[Array, dict[str, Array]]:
 
 
 def _columns(s: Slices) -> Array:
-    """In the order of layout.EXPORTED."""
+    """In the order of the fields."""
     geometry = (s.x, s.z, s.width, s.tan_alpha, s.height)
     loads = (s.weight, s.thrust, s.thrust_moment, s.pore_pressure)
     return np.array([*geometry, *loads, s.cohesion, s.tan_phi], dtype=float)
@@ -29,7 +29,7 @@ def _simplified(slices: Slices, moments: bool) -> tuple[Array, dict[str, Array]]
 
     surfaces, count = slices.x.shape
     coded = np.empty(surfaces)
-    solve_table(_columns(slices), moments, np.empty((at.SLICE_ROWS, count)), coded)
+    solve_table(_columns(slices), moments, at.new_scratch(count), coded)
     return _decoded(coded)
 
 
@@ -97,7 +97,7 @@ class MorgensternPrice:
         from stability.rigorous import solve_table
 
         surfaces, count = slices.x.shape
-        coded, room = np.empty(surfaces), np.empty((at.SLICE_ROWS, count + 1))
+        coded, room = np.empty(surfaces), at.new_scratch(count)
         solve_table(_columns(slices), self.function == "half_sine", room, coded)
         return _decoded(coded)
 

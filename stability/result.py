@@ -23,6 +23,7 @@ class Result:
     fs_along: Array
     rejected: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    surfaces_tried: int = 0
 
     @property
     def failure_time(self) -> float | None:

@@ -30,8 +30,15 @@ def build_section(slope: Slope, min_depth: float) -> Section:
     return Section(
         x=x,
         lines=lines,
+        slopes=np.diff(lines, append=lines[:, -1:]) / np.append(np.diff(x), 1),
         extras=_extras(slope, x, lines[0]),
         soils=soil_table(slope, slope.materials),
+        has_extras=bool(
+            isinstance(water, PiezometricLine | Ru)
+            or roots
+            or slope.surcharges
+            or _water_levels(slope)
+        ),
         kh=float(slope.kh),
         water_unit_weight=float(slope.water_unit_weight),
         ru=float(water.value) if isinstance(water, Ru) else 0.0,
@@ -129,7 +136,7 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
     field = slope.water
     nothing = np.empty((0, 1), np.float32)
     if not isinstance(field, PressureField):
-        return Field(np.empty(0), np.empty((0, 2)), nothing, nothing)
+        return Field(np.empty(0), np.empty((0, 2)), nothing, nothing, 1)
     x = field.x - origin_of(slope)[0]
     depth = field.z[:, :1] - field.z
     even = np.broadcast_to(np.linspace(0, 1, depth.shape[1]), depth.shape).copy()
@@ -140,14 +147,14 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
         np.maximum(pressure, pressure * field.effective_saturation[times], out=pressure)
     follows_water = np.array([m.dry_unit_weight is not None for m in slope.materials])
     if field.water_content is None or not follows_water.any():
-        return Field(x, levels, _time_last(pressure), nothing)
+        return Field(x, levels, _time_last(pressure), nothing, len(pressure))
     share = _share_of_cells(section, x, levels, follows_water) * slope.water_unit_weight / 2
     content = field.water_content[times]
     water = np.zeros_like(pressure)
     np.add(content[..., 1:], content[..., :-1], out=water[..., 1:])
     water[..., 1:] *= share.astype(np.float32)
     np.cumsum(water, axis=2, out=water)
-    return Field(x, levels, _time_last(pressure), _time_last(water))
+    return Field(x, levels, _time_last(pressure), _time_last(water), len(pressure))
 
 
 def _share_of_cells(section: Section, x: Array, levels: Array, chosen: Array) -> Array:
@@ -162,4 +169,8 @@ def _share_of_cells(section: Section, x: Array, levels: Array, chosen: Array) ->
 
 def _time_last(values: Array) -> Array:
     """So that one slice's values at all times lie side by side."""
-    return np.ascontiguousarray(values.reshape(len(values), -1).T)
+    count = len(values)
+    turned = np.empty((values[0].size, count + -count % 8 if count > 1 else 1), np.float32)
+    turned[:, :count] = values.reshape(count, -1).T
+    turned[:, count:] = turned[:, count - 1 : count]
+    return turned

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper
-from stability.layout import Section
+from stability.layout import Scratch, Section
 
 _FLATTEST = 1e-4  # sag of an arc over half its chord
 _STEEPEST_TOE = 1.0  # tangent of the angle at which a searched polyline may climb to its toe
@@ -26,12 +28,11 @@ def interval_of(nodes: Array, x: float) -> int:
 
 @helper
 def height_at(section: Section, line: int, j: int, x: float) -> float:
-    share = (x - section.x[j]) / (section.x[j + 1] - section.x[j])
-    return section.lines[line, j] + share * (section.lines[line, j + 1] - section.lines[line, j])
+    return section.lines[line, j] + section.slopes[line, j] * (x - section.x[j])
 
 
 @helper
-def arc_between(section: Section, row: Array, facts: Array) -> int:
+def arc_between(section: Section, row: Array, s: Scratch) -> int:
     """Find the circle of an ARC row. Return 0, or a cause.
 
     The centre lies a distance `offset` above the middle of the chord. Its range is the one in
@@ -47,7 +48,8 @@ def arc_between(section: Section, row: Array, facts: Array) -> int:
     mid_x, mid_z, up_x, up_z = left + run / 2, z_left + rise / 2, -rise / 2 / half, run / 2 / half
     buried = flattest = half / (2 * _FLATTEST)
     deep_enough = -1.0
-    for j in range(first, last + 1):
+    for j in range(np.uint64(first), np.uint64(last + 1)):
+        after = j + np.uint64(1)
         if left + 1e-9 < nodes[j] < right - 1e-9:
             dx, dz = nodes[j] - mid_x, lines[0, j] - mid_z
             lift = 2 * (up_x * dx + up_z * dz)
@@ -55,10 +57,10 @@ def arc_between(section: Section, row: Array, facts: Array) -> int:
                 buried = min(buried, (dx * dx + dz * dz - half * half) / lift)
         if deep_enough >= buried:
             continue
-        start, end = max(nodes[j], left), min(nodes[j + 1], right)
+        start, end = max(nodes[j], left), min(nodes[after], right)
         spare0 = lines[0, j] - lines[floor, j] - depth + 1e-9
-        spare1 = lines[0, j + 1] - lines[floor, j + 1] - depth + 1e-9
-        width = nodes[j + 1] - nodes[j]
+        spare1 = lines[0, after] - lines[floor, after] - depth + 1e-9
+        width = nodes[after] - nodes[j]
         if spare0 < 0 and spare1 < 0:
             continue
         if spare0 < 0:
@@ -67,9 +69,9 @@ def arc_between(section: Section, row: Array, facts: Array) -> int:
             end = min(end, nodes[j] + width * spare0 / (spare0 - spare1))
         if end < start:
             continue
-        slope = (lines[0, j + 1] - lines[0, j]) / width
+        slope = section.slopes[0, j]
         dx, dz = start - mid_x, lines[0, j] + slope * (start - nodes[j]) - depth - mid_z
-        # Along this stretch at min_depth, offset = (a s^2 + b s + c) / (p s + r).
+        # Along this stretch at min_depth, offset = (a u^2 + b u + c) / (p u + r).
         a, b, c = 1 + slope * slope, 2 * (dx + dz * slope), dx * dx + dz * dz - half * half
         p, r, reach = 2 * (up_x + up_z * slope), 2 * (up_x * dx + up_z * dz), end - start
         if r > -1e-12 or p * reach + r > -1e-12:
@@ -77,8 +79,8 @@ def arc_between(section: Section, row: Array, facts: Array) -> int:
             continue
         constant = b * r - c * p
         root = math.sqrt(max(a * a * r * r - a * p * constant, 0.0))
-        s = min(max(constant / (root - a * r), 0.0), reach)
-        deep_enough = max(deep_enough, ((a * s + b) * s + c) / (p * s + r))
+        u = min(max(constant / (root - a * r), 0.0), reach)
+        deep_enough = max(deep_enough, ((a * u + b) * u + c) / (p * u + r))
     upright = half * abs(rise) / run
     if deep_enough < upright:
         return at.TOO_SHALLOW
@@ -89,24 +91,24 @@ def arc_between(section: Section, row: Array, facts: Array) -> int:
     most = half / (upright + math.sqrt(upright * upright + half * half))
     sag = least + (most - least) * row[at.SHAPE] * (0.25 + 0.75 * row[at.SHAPE])
     offset = half * (1 - sag * sag) / (2 * sag)
-    facts[at.CENTRE_X], facts[at.CENTRE_Z] = mid_x + offset * up_x, mid_z + offset * up_z
-    facts[at.RADIUS] = math.sqrt(offset * offset + half * half)
+    s.centre_x, s.centre_z = mid_x + offset * up_x, mid_z + offset * up_z
+    s.radius = math.sqrt(offset * offset + half * half)
     return 0
 
 
 @helper
-def circle_ends(section: Section, row: Array, facts: Array) -> tuple[int, float, float]:
+def circle_ends(section: Section, row: Array, s: Scratch) -> tuple[int, float, float]:
     """Where a given circle enters and leaves the soil: 0 or a cause, left, right."""
     nodes, lines, rock = section.x, section.lines, len(section.lines) - 1
     centre_x, centre_z, radius = row[at.SHAPE], row[at.SHAPE + 1], row[at.SHAPE + 2]
-    facts[at.CENTRE_X], facts[at.CENTRE_Z], facts[at.RADIUS] = centre_x, centre_z, radius
+    s.centre_x, s.centre_z, s.radius = centre_x, centre_z, radius
     low = max(row[at.LEFT], centre_x - radius, nodes[0])
     high = min(row[at.RIGHT], centre_x + radius, nodes[-1])
     left, right = math.inf, -math.inf
     for j in range(interval_of(nodes, low), interval_of(nodes, high) + 1):
         if lines[0, j] - lines[rock, j] + lines[0, j + 1] - lines[rock, j + 1] < 1e-9:
             continue
-        slope = (lines[0, j + 1] - lines[0, j]) / (nodes[j + 1] - nodes[j])
+        slope = section.slopes[0, j]
         above = lines[0, j] + slope * (centre_x - nodes[j]) - centre_z
         a = 1 + slope * slope
         discriminant = radius * radius * a - above * above
@@ -137,31 +139,31 @@ def circle_ends(section: Section, row: Array, facts: Array) -> tuple[int, float,
 
 
 @helper
-def path_of(section: Section, row: Array, path: Array) -> int:
-    """Fill path with the vertices of a PATH or HULL row. Return their number, or a cause."""
+def path_of(section: Section, row: Array, s: Scratch) -> int:
+    """Fill the path with the vertices of a PATH or HULL row. Return their number, or a cause."""
     left, right = row[at.LEFT], row[at.RIGHT]
     pairs = (len(row) - at.SHAPE) // 2
     if row[at.KIND] == at.PATH:
         for i in range(pairs):
-            path[0, i], path[1, i] = row[at.SHAPE + 2 * i], row[at.SHAPE + 2 * i + 1]
+            s.path_x[i], s.path_z[i] = row[at.SHAPE + 2 * i], row[at.SHAPE + 2 * i + 1]
         return pairs
-    path[0, 0], path[1, 0] = left, height_at(section, 0, interval_of(section.x, left), left)
+    s.path_x[0], s.path_z[0] = left, height_at(section, 0, interval_of(section.x, left), left)
     count = 1
     for i in range(pairs + 1):
         if i < pairs:
             x, z = row[at.SHAPE + 2 * i], row[at.SHAPE + 2 * i + 1]
-            if not path[0, count - 1] + 1e-6 < x < right - 1e-6:
+            if not s.path_x[count - 1] + 1e-6 < x < right - 1e-6:
                 continue
         else:
             x, z = right, height_at(section, 0, interval_of(section.x, right), right)
         while count > 1:
-            x0, z0 = path[0, count - 2], path[1, count - 2]
-            if (path[1, count - 1] - z0) * (x - x0) < (z - z0) * (path[0, count - 1] - x0):
+            x0, z0 = s.path_x[count - 2], s.path_z[count - 2]
+            if (s.path_z[count - 1] - z0) * (x - x0) < (z - z0) * (s.path_x[count - 1] - x0):
                 break
             count -= 1
-        path[0, count], path[1, count] = x, z
+        s.path_x[count], s.path_z[count] = x, z
         count += 1
-    toe, inner = (count - 1, count - 2) if path[1, 0] > path[1, count - 1] else (0, 1)
-    if path[1, toe] - path[1, inner] > _STEEPEST_TOE * abs(path[0, toe] - path[0, inner]):
+    toe, inner = (count - 1, count - 2) if s.path_z[0] > s.path_z[count - 1] else (0, 1)
+    if s.path_z[toe] - s.path_z[inner] > _STEEPEST_TOE * abs(s.path_x[toe] - s.path_x[inner]):
         return at.BAD_SHAPE
     return count

@@ -42,13 +42,14 @@ class SliceAnalysis:
     def run(self) -> Result:
         fs, surfaces, along = [], [], []
         rejected: Counter[str] = Counter()
-        worst, doubts = np.inf, []
+        worst, doubts, tried = np.inf, [], 0
         grid = self.grid(self.section) if self.search.shapes else None
         for block, field in time_blocks(self.slope, self.section):
             evaluator = self.evaluator(self.section, field)
             findings = Findings(evaluator)
             self.explore(grid, findings, self.slope.times[block])
             rejected += evaluator.rejected
+            tried += evaluator.trials
             fs.append(findings.fs)
             along.append(findings.fs_along())
             for row in findings.rows:
@@ -70,6 +71,7 @@ class SliceAnalysis:
             fs_along=np.concatenate(along),
             rejected=dict(rejected),
             warnings=tuple(dict.fromkeys(self.warnings + doubts)),
+            surfaces_tried=tried,
         )
 
     def explore(self, grid: arcs.Grid | None, findings: Findings, times: Array) -> None:

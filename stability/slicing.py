@@ -7,194 +7,203 @@ from stability.checks import Array
 from stability.compiling import helper, kernel
 from stability.layout import Field, Scratch, Section
 from stability.shapes import interval_of
-from stability.tracing import trace
-
-_BESIDE = 1e-6  # m from a layer boundary, at which the base's material is read
+from stability.tracing import BESIDE, trace
 
 
 @helper
-def cut(section: Section, field: Field, row: Array, slices: int, scratch: Scratch) -> int:
-    """Fill the rows of scratch.slices that hold for all times. Return the count, or a cause."""
-    corners = trace(section, row, slices, scratch)
-    if corners < 0:
-        return corners
-    count, level = _weigh(section, corners, row[at.SIDE] * _BESIDE, scratch)
-    if level and section.kh == 0 and section.crack_water == 0:
+def cut(section: Section, field: Field, row: Array, slices: int, s: Scratch) -> int:
+    """Fill what holds for all times. Return the number of slices, or a cause."""
+    s.corners = trace(section, row, slices, s)
+    if s.corners < 0:
+        return s.corners
+    if s.level and section.kh == 0 and section.crack_water == 0:
         return at.NO_DRIVE
-    status = _orient(section, count, scratch)
-    if status < 0:
-        return status
+    s.count = count = s.corners - 1
+    _weigh(section, count, s)
+    for layer in range(1, len(section.soils)):
+        _add_layer(section, layer, row[at.SIDE] * BESIDE, count, s)
+    if section.has_extras:
+        _add_extras(section, count, s)
+    if s.crack_side != 0:
+        _fill_crack(section, count, s)
+    if not _orient(section.kh, count, s):
+        return at.BAD_SHAPE
     if len(field.x):
-        _locate(field, count, scratch)
+        _locate(section, field, count, s)
     return count
 
 
 @helper
-def _weigh(section: Section, corners: int, beside: float, scratch: Scratch) -> tuple[int, bool]:
-    """Also say whether the ground is level and evenly loaded."""
-    base, out, lines, extras = scratch.base, scratch.slices, section.lines, section.extras
-    layers, water_weight = len(section.soils), section.water_unit_weight
-    n, j, level = np.uint64(0), np.uint64(base[2, 0]), True
-    one, first_load = np.uint64(1), extras[at.SURCHARGE, j]
-    across = 1 / (section.x[j + one] - section.x[j])
-    for i in range(np.uint64(corners - 1)):
-        if base[2, i] != j:
-            j = np.uint64(base[2, i])
-            across = 1 / (section.x[j + one] - section.x[j])
-        x0, z0, end = base[0, i], base[1, i], base[0, i + one]
-        slope = (base[1, i + one] - z0) / (end - x0)
-        ground_slope = (lines[0, j + one] - lines[0, j]) * across
-        level = level and abs(ground_slope) < 1e-9 and extras[at.SURCHARGE, j] == first_load
-        while x0 < end:
-            x1 = end
-            for k in range(1, layers):  # a base lies in one material
-                line_slope = (lines[k, j + one] - lines[k, j]) * across
-                gap0 = z0 - lines[k, j] - line_slope * (x0 - section.x[j])
-                gap1 = gap0 + (slope - line_slope) * (x1 - x0)
-                if gap0 * gap1 < 0 and min(abs(gap0), abs(gap1)) > 2 * _BESIDE:
-                    x1 = x0 + (x1 - x0) * gap0 / (gap0 - gap1)
-            width = x1 - x0
-            x, z = x0 + width / 2, z0 + slope * width / 2
-            share = (x - section.x[j]) * across
-            ground = top = lines[0, j] + share * (lines[0, j + one] - lines[0, j])
-            stress, moment, material = 0.0, 0.0, 0
-            for k in range(layers):
-                bottom = lines[k + 1, j] + share * (lines[k + 1, j + one] - lines[k + 1, j])
-                if top > z + beside and top - bottom > 1e-9:
-                    material = k
-                upper, lower = max(top - z, 0.0), max(bottom - z, 0.0)
-                stress += section.soils[k, 0] * (upper - lower)
-                moment += section.soils[k, 0] * (upper * upper - lower * lower) / 2
-                top = bottom
-            height = max(ground - z, 0.0)
-            line = extras[at.PIEZOMETRIC, j]
-            line += share * (extras[at.PIEZOMETRIC, j + one] - line)
-            pond = max(extras[at.POND, j] - ground, 0.0) * water_weight
-            pressure = (max(line, extras[at.POND, j]) - z) * water_weight
-            if section.ru > 0:
-                pressure = max(pressure, section.ru * stress + pond)
-            cohesion = section.soils[material, 1]
-            if section.root_cohesion > 0:
-                span = max(abs(ground_slope - slope) * width, 1e-6)
-                rooted = (section.root_depth - height - 2 * _BESIDE) / span + 0.5
-                cohesion += section.root_cohesion * min(max(rooted, 0.0), 1.0)
-            out[at.X, n], out[at.Z, n], out[at.WIDTH, n] = x, z, width
-            out[at.TAN_ALPHA, n], out[at.HEIGHT, n], out[at.MATERIAL, n] = -slope, height, material
-            out[at.TAN_PHI, n] = section.soils[material, 2]
-            out[at.TAN_SUCTION, n] = section.soils[material, 3]
-            out[at.SOIL_WEIGHT, n], out[at.SOIL_MOMENT, n] = stress * width, moment * width
-            out[at.FIXED_WEIGHT, n] = (stress + pond + extras[at.SURCHARGE, j]) * width
-            out[at.FIXED_THRUST, n] = pond * ground_slope * width
-            out[at.FIXED_MOMENT, n] = pond * ground_slope * width * height
-            out[at.FIXED_PRESSURE, n], out[at.FIXED_COHESION, n] = pressure, cohesion
-            out[at.COVER, n] = ground - top
-            n += one
-            x0, z0 = x1, z0 + slope * width
-    if scratch.facts[at.CRACK_SIDE] != 0:
-        _fill_crack(section, corners, np.int64(n), scratch)
-    return np.int64(n), level
+def _weigh(section: Section, count: int, s: Scratch) -> None:
+    """As if all were the top material, dry and unloaded."""
+    nodes, ground, gradient = section.x, section.lines[0], section.slopes[0]
+    for i in range(count):
+        j = s.interval[i]
+        s.offset[i] = offset = (s.corner_x[i] + s.corner_x[i + 1]) / 2 - nodes[j]
+        s.height[i] = ground[j] + gradient[j] * offset
+    soil = section.soils[0]
+    unit_weight, cohesion, tan_phi, tan_suction = soil[0], soil[1], soil[2], soil[3]
+    for i in range(count):
+        width, fall = s.corner_x[i + 1] - s.corner_x[i], s.corner_z[i] - s.corner_z[i + 1]
+        z = s.corner_z[i] - fall / 2
+        height = max(s.height[i] - z, 0.0)
+        s.x[i], s.z[i], s.width[i], s.height[i] = s.corner_x[i] + width / 2, z, width, height
+        s.tan_alpha[i] = fall / width
+        s.soil_weight[i] = weight = unit_weight * height * width
+        s.soil_moment[i] = weight * height / 2
+        s.material[i], s.tan_phi[i], s.tan_suction[i] = 0.0, tan_phi, tan_suction
+        s.fixed_cohesion[i], s.fixed_pressure[i] = cohesion, at.NO_WATER
+        s.load[i], s.fixed_thrust[i], s.fixed_moment[i], s.water[i] = 0.0, 0.0, 0.0, 0.0
 
 
 @helper
-def _fill_crack(section: Section, corners: int, count: int, scratch: Scratch) -> None:
-    out, base, side = scratch.slices, scratch.base, scratch.facts[at.CRACK_SIDE]
-    i, corner = (0, 0) if side > 0 else (count - 1, corners - 1)
-    height, j = scratch.facts[at.CRACK_HEIGHT], int(base[2, corner])
-    water = max(height - (section.crack_depth - section.crack_water), 0.0)
-    water = max(water, section.extras[at.POND, min(j, len(section.x) - 2)] - base[1, corner])
+def _add_layer(section: Section, layer: int, beside: float, count: int, s: Scratch) -> None:
+    """Put this layer's material in place of all that lies under its top."""
+    tops, top_slopes = section.lines[layer], section.slopes[layer]
+    bottoms, bottom_slopes = section.lines[layer + 1], section.slopes[layer + 1]
+    soil = section.soils[layer]
+    heavier = soil[0] - section.soils[layer - 1, 0]
+    for i in range(count):
+        j = s.interval[i]
+        top = tops[j] + top_slopes[j] * s.offset[i]
+        if top > s.z[i] + beside:
+            thickness = max(top - s.z[i], 0.0)
+            s.soil_weight[i] += heavier * thickness * s.width[i]
+            s.soil_moment[i] += heavier * thickness * s.width[i] * thickness / 2
+            if top - bottoms[j] - bottom_slopes[j] * s.offset[i] > 1e-9:
+                s.material[i], s.fixed_cohesion[i] = layer, soil[1]
+                s.tan_phi[i], s.tan_suction[i] = soil[2], soil[3]
+
+
+@helper
+def _add_extras(section: Section, count: int, s: Scratch) -> None:
+    """Surcharges, standing water, a piezometric line, ru and roots."""
+    extras, water_weight, one = section.extras, section.water_unit_weight, np.uint64(1)
+    for i in range(count):
+        j, width, height = s.interval[i], s.width[i], s.height[i]
+        gradient, line = section.slopes[0, j], extras[at.PIEZOMETRIC, j]
+        rise = extras[at.PIEZOMETRIC, j + one] - line
+        line += rise * s.offset[i] / (section.x[j + one] - section.x[j])
+        pond = max(extras[at.POND, j] - s.z[i] - height, 0.0) * water_weight
+        pressure = (max(line, extras[at.POND, j]) - s.z[i]) * water_weight
+        if section.ru > 0:
+            pressure = max(pressure, section.ru * s.soil_weight[i] / width + pond)
+        s.fixed_pressure[i] = pressure
+        s.load[i] = (pond + extras[at.SURCHARGE, j]) * width
+        s.fixed_thrust[i] = pond * gradient * width
+        s.fixed_moment[i] = pond * gradient * width * height
+        if section.root_cohesion > 0:
+            span = max(abs(gradient + s.tan_alpha[i]) * width, BESIDE)
+            rooted = (section.root_depth - height - 2 * BESIDE) / span + 0.5
+            s.fixed_cohesion[i] += section.root_cohesion * min(max(rooted, 0.0), 1.0)
+
+
+@helper
+def _fill_crack(section: Section, count: int, s: Scratch) -> None:
+    i, corner = (0, 0) if s.crack_side > 0 else (count - 1, count)
+    water = max(s.crack_height - (section.crack_depth - section.crack_water), 0.0)
+    water = max(water, section.extras[at.POND, s.interval[i]] - s.corner_z[corner])
     # Pressure falls linearly from the crack's foot, to 0 or to that of the water standing on it.
-    wetted = min(water, height)
+    wetted = min(water, s.crack_height)
     foot, top = water * section.water_unit_weight, (water - wetted) * section.water_unit_weight
-    force = side * (foot + top) * wetted / 2
-    out[at.FIXED_THRUST, i] += force
-    out[at.FIXED_MOMENT, i] += side * (foot + 2 * top) * wetted**2 / 6
-    out[at.FIXED_MOMENT, i] += force * (base[1, corner] - out[at.Z, i])
+    force = s.crack_side * (foot + top) * wetted / 2
+    s.fixed_thrust[i] += force
+    s.fixed_moment[i] += s.crack_side * (foot + 2 * top) * wetted * wetted / 6
+    s.fixed_moment[i] += force * (s.corner_z[corner] - s.z[i])
 
 
 @helper
-def _orient(section: Section, count: int, scratch: Scratch) -> int:
-    """Find which way the mass slides, and make angles and thrusts positive that way."""
-    out, facts = scratch.slices, scratch.facts
-    drive, overhanging, centre_z = 0.0, 0, facts[at.CENTRE_Z]
+def _orient(kh: float, count: int, s: Scratch) -> bool:
+    """Make angles and thrusts positive the way the mass slides. False if a base is overhead."""
+    drive, overhead, centre_z = 0.0, 0, s.centre_z
     for i in range(count):
-        arm = centre_z - out[at.Z, i]
-        push = out[at.FIXED_WEIGHT, i] * out[at.TAN_ALPHA, i] + out[at.FIXED_THRUST, i]
-        drive += arm * push - out[at.FIXED_MOMENT, i]
-        overhanging += arm <= 0
-    if overhanging:
-        return at.BAD_SHAPE
-    direction = 1.0 if drive >= 0 else -1.0
-    if facts[at.CRACK_SIDE] != 0:
-        direction = facts[at.CRACK_SIDE]
-    facts[at.DIRECTION] = direction
+        arm = centre_z - s.z[i]
+        s.fixed_weight[i] = s.soil_weight[i] + s.load[i]
+        drive += arm * (s.fixed_weight[i] * s.tan_alpha[i] + s.fixed_thrust[i]) - s.fixed_moment[i]
+        overhead += arm <= 0
+    direction = s.crack_side if s.crack_side != 0 else 1.0 if drive >= 0 else -1.0
+    s.direction = direction
     for i in range(count):
-        out[at.TAN_ALPHA, i] *= direction
-    for total, soil in ((at.FIXED_THRUST, at.SOIL_WEIGHT), (at.FIXED_MOMENT, at.SOIL_MOMENT)):
-        for i in range(count):
-            out[total, i] = direction * out[total, i] + section.kh * out[soil, i]
-    return 0
+        s.tan_alpha[i] *= direction
+        s.fixed_thrust[i] = direction * s.fixed_thrust[i] + kh * s.soil_weight[i]
+        s.fixed_moment[i] = direction * s.fixed_moment[i] + kh * s.soil_moment[i]
+    return overhead == 0
 
 
 @helper
-def _locate(field: Field, count: int, scratch: Scratch) -> None:
+def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
     """Find each base in the field, at the same fraction of the cover in the columns either side."""
-    out, levels = scratch.slices, field.levels
-    columns, rows = levels.shape
-    j, k = interval_of(field.x, out[at.X, 0]), 0
+    rock, gradient, one = section.lines[-1], section.slopes[-1], np.uint64(1)
     for i in range(count):
-        x = out[at.X, i]
-        while j < columns - 2 and field.x[j + 1] < x:
-            j += 1
-        out[at.ACROSS, i] = min(max((x - field.x[j]) / (field.x[j + 1] - field.x[j]), 0.0), 1.0)
-        level = min(out[at.HEIGHT, i] / max(out[at.COVER, i], 1e-12), 1.0)
-        for side in range(2):
-            column = np.uint64(j + side)
-            while k < rows - 2 and levels[column, np.uint64(k + 1)] < level:
-                k += 1
-            while k > 0 and levels[column, np.uint64(k)] > level:
-                k -= 1
-            upper, lower = levels[column, np.uint64(k)], levels[column, np.uint64(k + 1)]
-            out[at.DOWN_LEFT + side, i] = (level - upper) / max(lower - upper, 1e-12)
-            scratch.cells[side, i] = (j + side) * rows + k
+        j = s.interval[i]
+        s.cover[i] = s.z[i] + s.height[i] - rock[j] - gradient[j] * s.offset[i]
+    for i in range(count):
+        s.down_left[i] = min(s.height[i] / max(s.cover[i], 1e-12), 1.0)
+    rows, last = np.uint64(field.levels.shape[1]), np.uint64(len(field.x) - 2)
+    column, k = np.uint64(interval_of(field.x, s.x[0])), np.uint64(0)
+    for i in range(count):
+        while column < last and field.x[column + one] < s.x[i]:
+            column += one
+        across = (s.x[i] - field.x[column]) / (field.x[column + one] - field.x[column])
+        s.across[i], level = min(max(across, 0.0), 1.0), s.down_left[i]
+        k, s.down_left[i] = _level_in(field.levels, column, k, level)
+        s.cell_left[i] = column * rows + k
+        k, s.down_right[i] = _level_in(field.levels, column + one, k, level)
+        s.cell_right[i] = (column + one) * rows + k
 
 
 @helper
-def _sample(values: Array, time: int, i: int, scratch: Scratch) -> float:
-    out, one, t = scratch.slices, np.uint64(1), np.uint64(time)
-    a, b = scratch.cells[0, i], scratch.cells[1, i]
-    left, right = float(values[a, t]), float(values[b, t])
-    left += out[at.DOWN_LEFT, i] * (values[a + one, t] - left)
-    right += out[at.DOWN_RIGHT, i] * (values[b + one, t] - right)
-    return left + out[at.ACROSS, i] * (right - left)
+def _level_in(levels: Array, column: Array, k: Array, level: float) -> tuple[Array, float]:
+    """The node above a level, looked for from node k, and how far the level is to the next."""
+    one = np.uint64(1)
+    while levels[column, k + one] < level:  # the last is 1, and no level is more
+        k += one
+    while levels[column, k] > level:
+        k -= one
+    upper = levels[column, k]
+    return k, (level - upper) / max(levels[column, k + one] - upper, 1e-12)
 
 
 @helper
-def wet(section: Section, field: Field, time: int, count: int, scratch: Scratch) -> None:
-    """Fill the rows of scratch.slices that change with time."""
-    out = scratch.slices
-    for now, fixed in (
-        (at.WEIGHT, at.FIXED_WEIGHT),
-        (at.THRUST, at.FIXED_THRUST),
-        (at.MOMENT, at.FIXED_MOMENT),
-        (at.PRESSURE, at.FIXED_PRESSURE),
-    ):
-        for i in range(count):
-            out[now, i] = out[fixed, i]
-    if len(field.x):
-        for i in range(count):
-            pressure = _sample(field.pressure, time, i, scratch)
-            out[at.PRESSURE, i] = max(out[at.PRESSURE, i], pressure)
+def _sample(values: Array, time: int, count: int, s: Scratch, into: Array) -> None:
+    one, t = np.uint64(1), np.uint64(time)
+    for i in range(count):
+        a, b = s.cell_left[i], s.cell_right[i]
+        left = values[a, t] + s.down_left[i] * (np.float64(values[a + one, t]) - values[a, t])
+        right = values[b, t] + s.down_right[i] * (np.float64(values[b + one, t]) - values[b, t])
+        into[i] = left + s.across[i] * (right - left)
+
+
+@helper
+def wet(section: Section, field: Field, time: int, count: int, s: Scratch) -> None:
+    """Fill what changes with time."""
+    in_field, kh, cap = len(field.x) > 0, section.kh, section.suction_cap
+    if in_field:
+        _sample(field.pressure, time, count, s, s.pressure)
     if len(field.water):
+        _sample(field.water, time, count, s, s.water)
         for i in range(count):
-            water = _sample(field.water, time, i, scratch) * out[at.COVER, i] * out[at.WIDTH, i]
-            out[at.WEIGHT, i] += water
-            out[at.THRUST, i] += section.kh * water
-            out[at.MOMENT, i] += section.kh * water * out[at.HEIGHT, i] / 2
+            s.water[i] *= s.cover[i] * s.width[i]
     for i in range(count):
-        pressure = out[at.PRESSURE, i]
-        suction = min(-pressure, section.suction_cap) if -1e20 < pressure < 0 else 0.0
-        out[at.COHESION, i] = out[at.FIXED_COHESION, i] + suction * out[at.TAN_SUCTION, i]
-        out[at.PRESSURE, i] = max(pressure, 0.0)
+        s.weight[i] = s.fixed_weight[i] + s.water[i]
+        s.thrust[i] = s.fixed_thrust[i] + kh * s.water[i]
+        s.moment[i] = s.fixed_moment[i] + kh * s.water[i] * s.height[i] / 2
+        pressure = max(s.fixed_pressure[i], s.pressure[i] if in_field else at.NO_WATER)
+        suction = min(max(-pressure, 0.0), cap) if pressure > at.NO_WATER / 1e10 else 0.0
+        s.cohesion[i] = s.fixed_cohesion[i] + suction * s.tan_suction[i]
+        s.pressure[i] = max(pressure, 0.0)
+
+
+@helper
+def _write(values: Array, count: int, reverse: bool, into: Array) -> None:
+    if reverse:
+        for i in range(count):
+            into[i] = values[np.uint64(count - 1 - i)]
+    else:
+        for i in range(count):
+            into[i] = values[i]
+    for i in range(np.uint64(count), np.uint64(len(into))):
+        into[i] = 0.0
 
 
 @kernel
@@ -205,40 +214,30 @@ def export(
     which: Array,
     times: Array,
     slices: int,
-    scratch: Scratch,
+    room: Array,
     table: Array,
     counts: Array,
 ) -> int:
-    """Write the slices of rows[which[n]] at times[n] into table (quantity, surface, slice).
+    """Write the slices of rows[which[n]] at times[n] into table (fields of Slices, surface, slice).
 
     counts[n] gets their number, or a cause, which takes no room in the table. Stop at a surface
     that does not fit, and return how many were done.
     """
-    count, m, out, facts = 0, 0, scratch.slices, scratch.facts
+    count, m, s = 0, 0, room[0]
     for n in range(len(which)):
         if n == 0 or which[n] != which[n - 1]:
-            count = cut(section, field, rows[which[n]], slices, scratch)
+            count = cut(section, field, rows[which[n]], slices, s)
+            for i in range(count):
+                s.x[i], s.z[i] = (s.x[i] - s.centre_x) * s.direction, s.z[i] - s.centre_z
         counts[n] = count
         if count > table.shape[2]:
             return n
         if count < 0:
             continue
-        wet(section, field, times[n], count, scratch)
-        first, step = (0, 1) if facts[at.DIRECTION] > 0 else (count - 1, -1)
-        for k in range(len(at.EXPORTED_WITH_MATERIAL)):
-            source = at.EXPORTED_WITH_MATERIAL[k]
-            for i in range(count):
-                table[k, m, i] = out[source, np.uint64(first + step * i)]
-            for i in range(count, table.shape[2]):
-                table[k, m, i] = 0.0
-        for i in range(count):
-            table[0, m, i] = (table[0, m, i] - facts[at.CENTRE_X]) * step
-            table[1, m, i] -= facts[at.CENTRE_Z]
+        wet(section, field, times[n], count, s)
+        geometry = (s.x, s.z, s.width, s.tan_alpha, s.height)
+        forces = (s.weight, s.thrust, s.moment, s.pressure, s.cohesion, s.tan_phi, s.material)
+        for k, values in enumerate(geometry + forces):
+            _write(values, count, s.direction < 0, table[k, m])
         m += 1
     return len(which)
-
-
-@kernel
-def outline(section: Section, row: Array, slices: int, scratch: Scratch) -> int:
-    """Trace one surface, for Python to read from scratch.base."""
-    return trace(section, row, slices, scratch)
