@@ -18,6 +18,35 @@ MAX_ITERATIONS = 40
 TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
 NEGLIGIBLE = 0.03  # of the allowed residual
+SKIPPING_ITERATIONS = 5
+# Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
+# left of their residuals is accepted up to this many times the usual allowance.
+PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
+
+
+def _without_negative_links(stiffness: np.ndarray) -> np.ndarray:
+    """An obtuse angle links its two edges negatively, which would draw water uphill.
+
+    The link is dropped, and the shorter edge's other link gives up as much, so that this edge keeps
+    its conductance. In a thin cell that is the same as standing the short edge square to the row.
+    """
+    links = -stiffness * (1 - np.eye(3))
+    cell, one, other = np.nonzero(np.triu(links) < 0)
+    first_is_shorter = stiffness[cell, one, one] <= stiffness[cell, other, other]
+    short, third = np.where(first_is_shorter, one, other), 3 - one - other
+    links[cell, short, third] = links[cell, third, short] = stiffness[cell, short, short]
+    links[cell, one, other] = links[cell, other, one] = 0
+    return links.sum(axis=2)[..., None] * np.eye(3) - links
+
+
+def _step_share(misfits: list[float]) -> float:
+    """Less than a full Newton step where the iteration goes round in circles.
+
+    All edges take the same share, since those of a thin row must move together.
+    """
+    if len(misfits) < 7 or misfits[-1] < 0.7 * min(misfits[-5:-1]):
+        return 1.0
+    return (0.5, 0.7, 0.3)[len(misfits) % 3]
 
 
 class LumpedStepper:
@@ -38,6 +67,10 @@ class LumpedStepper:
         # hold a third of its pores, which water from above can hardly reach.
         own = np.einsum("cii->ci", self.stiffness)
         self.shares = own / own.sum(axis=1, keepdims=True)
+
+        # In an anisotropic soil the negative links are no fault of the mesh: they turn the flow.
+        isotropic = problem.cell_values("anisotropy") == 1
+        self.stiffness[isotropic] = _without_negative_links(self.stiffness[isotropic])
 
         sides = mesh.edge_sides[system.order]
         present = sides >= 0
@@ -101,19 +134,23 @@ class LumpedStepper:
         )
         self._set_weather(rain, evaporation)
         self._load(heads)
-        negligible = NEGLIGIBLE
+        negligible, misfits = NEGLIGIBLE, []
         for iteration in range(self._max_iterations + 1):
             self._assemble(previous.water, 1 / duration)
+            # What is negligible for a large cell may keep a small neighbour from converging.
+            negligible *= iteration < SKIPPING_ITERATIONS
             worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
-            if worst <= 1:
-                if abs(imbalance) <= self._allowed_imbalance(previous, duration):
+            allowed_imbalance = self._allowed_imbalance(previous, duration)
+            if worst <= (1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE):
+                if abs(imbalance) <= allowed_imbalance:
                     return self._solution(rain, evaporation, iteration)
                 negligible = 0.0
                 kernels.measure(self._rows, negligible, self._right_side)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
+            misfits.append(max(worst, abs(imbalance) / allowed_imbalance))
             try:
-                self._iterate(1 / duration, negligible)
+                self._iterate(1 / duration, negligible, _step_share(misfits))
             except np.linalg.LinAlgError:
                 break
         raise StepFailure(iteration, self.centres[where])
@@ -124,7 +161,7 @@ class LumpedStepper:
         turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
         return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
 
-    def _iterate(self, per_second: float, negligible: float) -> None:
+    def _iterate(self, per_second: float, negligible: float, share: float) -> None:
         system, limit, outline = self.system, self.boundary.limit, self._outline
         psi = self._nodes[:, kernels.PSI]
         held = self._terms[:, kernels.HELD] != 0
@@ -142,6 +179,9 @@ class LumpedStepper:
             system.matrix[rows] = [0, 0, 0, 0, 1]
             system.stale[rows] = 1
             self._right_side[rows] = limit[over] - psi[rows]
+        if share < 1:
+            change *= share
+            capped[:] = False
         count = kernels.select(change, self._rows, system.matrix, negligible / 3, self._selected)
         edges = self._selected[:count]
         psi[edges] = self._new_heads(edges, change, per_second)

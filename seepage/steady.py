@@ -27,7 +27,7 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
     )
     stepper = make_stepper(replace(problem, evaporation=None), lumped)
     solution = stepper.start(0.0)
-    duration = 1e4
+    duration, where = 1e4, problem.mesh.centroids[0]
     for _ in range(MAX_STEPS):
         try:
             solution = stepper.step(solution, duration, recharge, 0.0)
@@ -38,4 +38,8 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
         if duration >= ENDLESS:
             return solution.pressure_head
         duration *= 10 if solution.iterations < 10 else 3
-    raise ConvergenceError(f"{where}")
+    raise ConvergenceError(
+        f"No steady state was reached in {MAX_STEPS} steps, near x = {where[0]:.2f} m, "
+        f"z = {where[1]:.2f} m. What to try: check that water can leave, and the soils there; "
+        "or start from a water table."
+    )
