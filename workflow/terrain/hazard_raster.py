@@ -15,6 +15,7 @@ def write_hazard_raster(
     dtm: Raster,
     sections: Iterable[tuple[Array, Array | None]],
     reach: float,
+    cell_size: float | None = None,
     description: str = "",
     unit: str = "",
 ) -> None:
@@ -22,7 +23,7 @@ def write_hazard_raster(
 
     It is NaN where none is within `reach`, or where a failed section (no values) is as near.
     """
-    cell = float(dtm.cell_size * max(1, np.floor(reach / 10 / dtm.cell_size)))
+    cell = cell_size or float(dtm.cell_size * max(1, np.floor(reach / 10 / dtm.cell_size)))
     snapped = [_one_per_cell(xy, values, dtm, cell) for xy, values in sections]
     stations = np.concatenate([np.empty((0, 3)), *snapped])
     tree = KDTree(stations[:, :2])

@@ -122,7 +122,7 @@ class KrigingSystem:
             return self, True
         sill, bound = self.variogram.sill, depth[which]
         precision = np.full(len(which), 1 / sill)
-        weighted, previous = precision * bound, np.full(len(which), np.inf)
+        weighted = precision * bound
         for _ in range(200):
             values, error = depth.copy(), np.zeros(len(depth))
             values[which], error[which] = weighted / precision, 1 / precision
@@ -130,13 +130,15 @@ class KrigingSystem:
             mean, variance = system.leave_one_out(which)
             shift, kept = _truncation((bound - mean) / np.sqrt(variance))
             expected = mean + shift * np.sqrt(variance)
-            if np.abs(expected - previous).max() < 1e-3 * sill**0.5:
+            present = 1 / (1 / variance + precision)
+            misfit = np.abs(present * (mean / variance + weighted) - expected)
+            misfit += np.abs(np.sqrt(present) - np.sqrt(kept * variance))
+            if misfit.max() < 2e-3 * sill**0.5:
                 return system, True
             wanted = np.maximum((1 / kept - 1) / variance, 1 / (_IGNORED * sill))
             # Half steps, since neighbouring bounds all move at once.
             precision = (precision + wanted) / 2
             weighted = (weighted + wanted * expected + (expected - mean) / variance) / 2
-            previous = expected
         return system, False
 
     def _parts(self, count: int, shared_matrix: bool) -> list[slice]:

@@ -70,8 +70,6 @@ def extent(points: Array) -> float:
 
 def estimate(points: Array, depth: Array) -> EmpiricalVariogram:
     """Matheron's estimator, in bins that are finest at the short lags that kriging leans on."""
-    import gstools
-
     count = len(points)
     if count < 2:
         return EmpiricalVariogram(np.empty(0), np.empty(0), np.empty(0, dtype=np.int64))
@@ -81,10 +79,14 @@ def estimate(points: Array, depth: Array) -> EmpiricalVariogram:
         probes = points[:: max(1, count // 500)]
         longest = min(longest, 3 * float(np.median(KDTree(points).query(probes, k=[50])[0])))
     edges = longest * np.linspace(0, 1, int(np.clip(1.5 * count**0.5, 4, 18)) + 1) ** 1.5
-    lag, gamma, pairs = gstools.vario_estimate(
-        (points - points.mean(axis=0)).T, depth, edges, return_counts=True
+    # gstools visits every pair for every bin; a tree sums (a - b)^2 / 2 over near pairs only.
+    tree, value, ones = KDTree(points), depth - depth.mean(), np.ones(count)
+    both_ways, squares, products = (
+        tree.count_neighbors(tree, edges, weights=weights, cumulative=False)[1:]
+        for weights in ((ones, ones), (value**2, ones), (value, value))
     )
-    return _pooled(lag, gamma, pairs)
+    gamma = np.maximum(squares - products, 0) / np.maximum(both_ways, 1)
+    return _pooled((edges[:-1] + edges[1:]) / 2, gamma, np.rint(both_ways / 2).astype(np.int64))
 
 
 def _pooled(lag: Array, gamma: Array, pairs: NDArray[np.int64]) -> EmpiricalVariogram:
