@@ -15,7 +15,9 @@ HERE = Path(__file__).parent
 WEST, SOUTH, WIDTH, HEIGHT, CELL = 416_000.0, 4_871_000.0, 400, 320, 2.0
 
 
-def bump(x: np.ndarray, y: np.ndarray, at: tuple[float, float], size: tuple[float, float]) -> np.ndarray:
+def bump(
+    x: np.ndarray, y: np.ndarray, at: tuple[float, float], size: tuple[float, float]
+) -> np.ndarray:
     return np.exp(-(((x - at[0]) / size[0]) ** 2) - ((y - at[1]) / size[1]) ** 2)
 
 
@@ -23,7 +25,12 @@ def ground(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """A hillside that falls to the east, with a hollow, an old scarp and a bench below it."""
     hillside = 500 + 46 * np.cos(np.pi * np.clip((x - 20) / 360, 0, 1)) + 0.02 * (y - 160)
     scarp = -2.5 * np.tanh((x - 140) / 11) * bump(x, y, (140, 165), (90, 70))
-    return hillside + scarp - 4 * bump(x, y, (200, 165), (110, 55)) + 3 * bump(x, y, (265, 165), (35, 60))
+    return (
+        hillside
+        + scarp
+        - 4 * bump(x, y, (200, 165), (110, 55))
+        + 3 * bump(x, y, (265, 165), (35, 60))
+    )
 
 
 def cover(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -36,7 +43,9 @@ def write_holes(name: str, prefix: str, xy: np.ndarray, errors: np.ndarray) -> N
         f"{prefix}{n},{WEST + x:.1f},{SOUTH + y:.1f},{depth:.1f}\n"
         for n, ((x, y), depth) in enumerate(zip(xy, cover(*xy.T) + errors, strict=True), 1)
     ]
-    (HERE / name).write_text(f"Synthetic {Path(name).stem}\nname,easting,northing,depth_m\n{''.join(rows)}")
+    (HERE / name).write_text(
+        f"Synthetic {Path(name).stem}\nname,easting,northing,depth_m\n{''.join(rows)}"
+    )
 
 
 def main() -> None:
@@ -51,8 +60,16 @@ def main() -> None:
         raster.write(z.astype("float32"), 1)
         raster.update_tags(TIFFTAG_IMAGEDESCRIPTION="Synthetic terrain")
 
-    write_holes("boreholes.csv", "S", random.uniform((140, 120), (280, 210), (8, 2)), random.normal(0, 0.1, 8))
-    spread = (np.indices((6, 5)).reshape(2, -1).T + random.uniform(0.1, 0.9, (30, 2))) * (60, 58) + (20, 15)
+    write_holes(
+        "boreholes.csv",
+        "S",
+        random.uniform((140, 120), (280, 210), (8, 2)),
+        random.normal(0, 0.1, 8),
+    )
+    spread = (np.indices((6, 5)).reshape(2, -1).T + random.uniform(0.1, 0.9, (30, 2))) * (
+        60,
+        58,
+    ) + (20, 15)
     write_holes("penetrometers.csv", "P", spread, random.normal(0, 0.2, 30))
 
     hours = np.arange(49)

@@ -27,11 +27,29 @@ def write_over_dtm(
     Cells without ground, and blocks whose corners are not `wanted`, are NaN.
     """
     west, south, east, north = dtm.bounds
-    height, width = (max(1, int(np.ceil(side / cell - 1e-3))) for side in (north - south, east - west))
-    options = {"tiled": True, "compress": "deflate", "zlevel": 1, "sparse_ok": True, "bigtiff": "if_safer"}
+    height, width = (
+        max(1, int(np.ceil(side / cell - 1e-3))) for side in (north - south, east - west)
+    )
+    options = {
+        "tiled": True,
+        "compress": "deflate",
+        "zlevel": 1,
+        "sparse_ok": True,
+        "bigtiff": "if_safer",
+    }
     transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
     with rasterio.open(
-        path, "w", "GTiff", width, height, len(bands), dtm.crs, transform, "float32", np.nan, **options
+        path,
+        "w",
+        "GTiff",
+        width,
+        height,
+        len(bands),
+        dtm.crs,
+        transform,
+        "float32",
+        np.nan,
+        **options,
     ) as raster:
         raster.descriptions, raster.units = zip(*bands, strict=True)
         for row in range(0, height, _BLOCK):
@@ -44,6 +62,8 @@ def write_over_dtm(
                 down, across = np.nonzero(np.isfinite(dtm.read(bounds, cell).values))
                 block = np.full((len(bands), rows, columns), np.nan, dtype="float32")
                 if len(down):
-                    points = np.column_stack([left + (across + 0.5) * cell, top - (down + 0.5) * cell])
+                    points = np.column_stack(
+                        [left + (across + 0.5) * cell, top - (down + 0.5) * cell]
+                    )
                     block[:, down, across] = values_at(points)
                 raster.write(block, window=Window(column, row, columns, rows))

@@ -57,7 +57,11 @@ def trace_tile(
     """Lines from the top down, named after the row and column of their square."""
     spacing, (west, _, _, north) = settings.spacing, dtm.bounds
     first_row, first_column = (TILE_SQUARES * index for index in tile)
-    left, top, side = west + first_column * spacing, north - first_row * spacing, TILE_SQUARES * spacing
+    left, top, side = (
+        west + first_column * spacing,
+        north - first_row * spacing,
+        TILE_SQUARES * spacing,
+    )
     terrain = _Terrain(_window(dtm, (left, top - side, left + side, top), settings), settings)
     squares, seeds = [], []
     for row, column in np.ndindex(TILE_SQUARES, TILE_SQUARES):
@@ -89,7 +93,9 @@ def _window(dtm: Raster, bounds: tuple[float, ...], settings: FallLineSettings) 
     whole = np.reshape(dtm.bounds, (2, 2))
     corner = np.array([whole[0, 0], whole[1, 1]])
     low, high = np.clip(np.reshape(bounds, (2, 2)) + np.array([[-halo], [halo]]), *whole) - corner
-    (west, south), (east, north) = corner + cell * np.array([np.floor(low / cell), np.ceil(high / cell)])
+    (west, south), (east, north) = corner + cell * np.array(
+        [np.floor(low / cell), np.ceil(high / cell)]
+    )
     return dtm.read((west, south, east, north), cell)
 
 

@@ -49,7 +49,7 @@ class KrigingSystem:
 
     @cached_property
     def _global_inverse(self) -> Array:
-        return np.linalg.inv(self.matrices(np.arange(len(self.points))))
+        return np.asarray(np.linalg.inv(self.matrices(np.arange(len(self.points)))), dtype=float)
 
     def neighbourhoods(self, targets: Array) -> Indices:
         """The holes used for each target, in rising order."""

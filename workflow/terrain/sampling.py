@@ -151,7 +151,7 @@ def _positions(plan: Array, distance: Array) -> Array:
 
 def _runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """First and last index of each run of True."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2) - [0, 1]
+    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2) - np.array([0, 1])
 
 
 def _spans(distance: Array, mask: NDArray[np.bool_]) -> str:
