@@ -1,6 +1,7 @@
 """Limit-equilibrium slope stability on arrays. See docs/stability.md and docs/plugins.md."""
 
 from stability.analysis import analyse, analyse_variants, evaluate_circles
+from stability.contract import check_plugin
 from stability.errors import PluginError, StabilityError
 from stability.interface import Analysis, SliceMethod, Slices
 from stability.methods import METHODS
@@ -39,6 +40,7 @@ __all__ = [
     "TensionCrack",
     "analyse",
     "analyse_variants",
+    "check_plugin",
     "evaluate_circles",
     "load_method",
     "plugin_source",

@@ -33,9 +33,17 @@ def analyse_variants(
     method: AnyMethod = "bishop",
     search: Search = _DEFAULT,
 ) -> Array:
-    """The lowest FS (variants, times) with each set of materials in place of the slope's own."""
+    """The lowest FS (variants, times) with each set of materials in place of the slope's own.
+
+    A variant's FS does not depend on which others are given with it.
+    """
+    loaded = as_loaded(method)
     variants = [replace(slope, materials=variant) for variant in materials]
-    fs = [analyse(variant, method, search).fs for variant in variants]
+    if not isinstance(loaded.method, Analysis):
+        from stability.variants import lowest_fs
+
+        return lowest_fs(slope, variants, loaded, search)
+    fs = [analyse(variant, loaded, search).fs for variant in variants]
     return np.array(fs).reshape(len(variants), len(slope.times))
 
 

@@ -38,6 +38,8 @@ def require_answer(findings: Findings, searched: bool, times: Array) -> None:
     unsolved = set(rejected) - _SHAPE_CAUSES
     if unsolved and not method.built_in:
         raise method.fault(f"gave no FS for any surface{when} ({counts})")
+    if any(np.isfinite(bishop).any() for _, bishop in evaluator.refused) and not unsolved:
+        raise method.fault(f"found nothing that can slide{when}, though Bishop's method does")
     sloping = _gradient(section) > 1e-9
     if searched and not unsolved:
         if (_thin_cover(section) & sloping).any():

@@ -131,6 +131,8 @@ class Evaluator:
             self.undriven += int(np.isinf(values).sum())
             refused = np.isnan(values)
             fs[cut] = np.where(refused, self.missing, values)
+            if not self.method.built_in:
+                refused |= np.isinf(values)
             refused &= rows[which[cut], at.KIND] == at.ARC
             if refused.any():
                 bishop = Bishop().factor_of_safety(_as_slices(table[:, refused]))[0]

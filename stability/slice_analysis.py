@@ -74,12 +74,15 @@ class SliceAnalysis:
             surfaces_tried=tried,
         )
 
-    def explore(self, grid: arcs.Grid | None, findings: Findings, times: Array) -> None:
-        """Search one block of times."""
+    def explore(
+        self, grid: arcs.Grid | None, findings: Findings, times: Array, thrift: float = 1.0
+    ) -> None:
+        """Search one block of times. A thrift under 1 makes fewer descents."""
         evaluator, shapes = findings.evaluator, self.search.shapes
+        effort = self.search.effort * thrift
         if grid is not None:
             circles = findings if "circle" in shapes else Findings(evaluator, mapped=False)
-            found, fs = CircleSearch(evaluator, self.limits, self.search.effort).run(grid, circles)
+            found, fs = CircleSearch(evaluator, self.limits, effort).run(grid, circles)
             if "polyline" in shapes and len(found):
                 from stability.polyline_search import PolylineSearch
 
