@@ -28,6 +28,17 @@ class Grid(NamedTuple):
     arcs: Array
     starts: Array  # index of each family's first arc
 
+    def best_of(self, family: int, fs: Array) -> int:
+        end = self.starts[family + 1] if family + 1 < len(self.starts) else None
+        return int(self.starts[family] + fs[self.starts[family] : end].argmin())
+
+    def leaders(self, fs: Array, by_family: Array, times: Array, count: int) -> Array:
+        """The best arcs of the `count` best families at each of the times."""
+        count = min(count, len(by_family))
+        families = np.argpartition(by_family.T[times], count - 1, axis=1)[:, :count]
+        pairs = zip(times, families, strict=True)
+        return np.unique([self.best_of(f, fs[:, time]) for time, some in pairs for f in some])
+
 
 def rows_of(arcs: Array, limits: Limits) -> Array:
     rows = np.empty((len(arcs), at.SHAPE + 1))
@@ -111,7 +122,7 @@ def _end_pairs(section: Section, limits: Limits, density: float) -> Array:
     ends[rising] = ends[rising, ::-1]
     if limits.directed:
         heads, toes = (
-            np.linspace(*span, round(12 * density)) for span in (limits.head, limits.toe)
+            np.linspace(span[0], span[1], round(12 * density)) for span in (limits.head, limits.toe)
         )
         ends = np.concatenate([ends, np.stack(np.meshgrid(heads, toes), axis=2).reshape(-1, 2)])
     limits.confine(ends)

@@ -44,12 +44,12 @@ class PolylineSearch:
         floors = np.vstack([floors[kept], floors[leaders]])
         times = np.append(times[kept], times[leaders])
         for reach in (0.5, 0.25):
-            points = self._descend(points, floors, times, reach, ((30, 0, 0.0),)).points
+            points = self._descend(points, floors, times, reach, ((30, 0, 1.0),)).points
         fs = findings.add(self._rows(points, floors))
         if self.evaluator.times > 1:
             times = np.flatnonzero(np.isfinite(fs.min(axis=0)))
             best = fs.argmin(axis=0)[times]
-            points = self._descend(points[best], floors[best], times, 0.15, ((6, 0, 0.0),)).points
+            points = self._descend(points[best], floors[best], times, 0.15, ((6, 0, 1.0),)).points
             findings.add(self._rows(points, floors[best]))
 
     def _starts(self, arcs: Array, fs: Array) -> tuple[Array, Array]:

@@ -153,15 +153,17 @@ def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
 
 
 @helper
-def _level_in(levels: Array, column: Array, k: Array, level: float) -> tuple[Array, float]:
+def _level_in(
+    levels: Array, column: np.uint64, k: np.uint64, level: float
+) -> tuple[np.uint64, float]:
     """The node above a level, looked for from node k, and how far the level is to the next."""
     one = np.uint64(1)
     while levels[column, k + one] < level:  # the last is 1, and no level is more
         k += one
     while levels[column, k] > level:
         k -= one
-    upper = levels[column, k]
-    return k, (level - upper) / max(levels[column, k + one] - upper, 1e-12)
+    upper, lower = float(levels[column, k]), float(levels[column, k + one])
+    return k, (level - upper) / max(lower - upper, 1e-12)
 
 
 @helper

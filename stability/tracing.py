@@ -6,7 +6,7 @@ import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
-from stability.compiling import helper, inlined
+from stability.compiling import helper, inlined, signed
 from stability.layout import Scratch, Section
 from stability.shapes import arc_between, circle_ends, height_at, interval_of, path_of
 
@@ -102,12 +102,12 @@ def _lay_on_floor(
             uneven = abs(ground_slope) + abs(section.extras[at.SURCHARGE, j] - first_load)
             steepest = max(steepest, uneven)
         # From x0 the surface is above the floor up to `first`, on it up to `second`, then above.
-        if z0 <= floor0 and z1 <= floor1:
+        if z0 <= floor0 + _TOUCH and z1 <= floor1 + _TOUCH:
             first, second = 0.0, width
         elif not vertices:
             first, second = _arc_under_line(s, x0, floor0, floor_slope, width)
             first, second = 0.0 if z0 <= floor0 else first, width if z1 <= floor1 else second
-        elif z0 > floor0 and z1 > floor1:
+        elif z0 > floor0 - _TOUCH and z1 > floor1 - _TOUCH:
             first, second = 0.0, 0.0
         else:
             crossing = width * (z0 - floor0) / (z0 - floor0 - z1 + floor1)
@@ -131,7 +131,7 @@ def _lay_on_floor(
         if x1 >= right:
             s.piece_x[count], s.piece_z[count], s.piece_interval[count] = right, max(z1, floor1), j
             s.deepest, s.level = max(deepest, ground1 - s.piece_z[count]), steepest < 1e-9
-            return np.int64(count) + 1 if count and s.deepest > 1e-6 else at.MISSES
+            return signed(count) + 1 if count and s.deepest > 1e-6 else at.MISSES
         if x1 >= nodes[j + one]:
             j += one
         if vertices and x1 >= s.path_x[v + 1]:
@@ -183,7 +183,7 @@ def _divide(section: Section, count: int, curved: bool, slices: int, s: Scratch)
         n += parts
     s.corner_x[n], s.corner_z[n] = s.piece_x[count - 1], s.piece_z[count - 1]
     s.interval[n] = s.piece_interval[count - 1]
-    return np.int64(n) + 1
+    return signed(n) + 1
 
 
 @helper
@@ -234,7 +234,7 @@ def _open_crack(section: Section, count: int, s: Scratch) -> int:
     x, z, depth, rock = s.corner_x, s.corner_z, s.height, len(section.lines) - 1
     deepest = 0.0
     for i in range(count):
-        depth[i] = height_at(section, 0, np.int64(s.interval[i]), x[i]) - z[i]
+        depth[i] = height_at(section, 0, signed(s.interval[i]), x[i]) - z[i]
         deepest = max(deepest, depth[i])
     head_is_left = z[0] + depth[0] >= z[count - 1] + depth[count - 1]
     wanted = min(section.crack_depth, deepest - _TOUCH)
@@ -247,7 +247,7 @@ def _open_crack(section: Section, count: int, s: Scratch) -> int:
             z[i] += share * (z[i + step] - z[i])
             s.interval[i] = s.interval[min(i, i + step)]
             depth[i] = wanted
-        bedrock = height_at(section, rock, np.int64(s.interval[i]), x[i])
+        bedrock = height_at(section, rock, signed(s.interval[i]), x[i])
         if depth[i] >= wanted or z[i] < bedrock + _TOUCH:
             break
         i += step

@@ -25,7 +25,7 @@ from stability.surfaces import Search
 _COHESIONS = ((0.0, 0.0), (0.4, 0.0), (1.0, 0.0), (1.8, 0.7), (3.0, 2.0))  # factor, added kPa
 _WIDEST_RATIO = 1.5  # of a variant's unit weight or tan(phi) to the slope's own
 _LEADING_FAMILIES = 16
-_THRIFT = 0.12
+_THRIFT = 0.07
 
 
 def lowest_fs(
@@ -84,16 +84,15 @@ def _shortlist(slope: Slope, search: Search, field: Field) -> arcs.Grid:
     # Any layer may turn out the weaker one, so the grid gets the floors on both sides of each.
     weakening = brackets[2] * (1, 0, 1, 1) - np.arange(len(brackets[2]))[:, None] * (0, 1, 0, 0)
     grid = analysis.grid(analysis.section._replace(soils=weakening))
-    rows, bounds = arcs.rows_of(grid.arcs, analysis.limits), np.append(grid.starts, len(grid.arcs))
-    kept = {0} if len(rows) else set()
+    rows = arcs.rows_of(grid.arcs, analysis.limits)
+    kept: set[int] = set()
     for soils in brackets if len(rows) else ():
         evaluator = analysis.evaluator(analysis.section._replace(soils=soils), field)
         rough = evaluator.through_time(rows, min(COARSE_SLICES, search.slices))
         best = np.minimum.reduceat(rough, grid.starts, axis=0)
-        kept.update(rough.argmin(axis=0).tolist())
-        for time in key_times(best[np.unique(best.argmin(axis=0))], 12):
-            for f in np.argsort(best[:, time], kind="stable")[:_LEADING_FAMILIES]:
-                kept.add(bounds[f] + rough[bounds[f] : bounds[f + 1], time].argmin())
+        keys = key_times(best[np.unique(best.argmin(axis=0))], 12)
+        kept.update(grid.leaders(rough, best, keys, _LEADING_FAMILIES))
+        kept.update(grid.leaders(rough, best, np.arange(field.times), _LEADING_FAMILIES // 2))
     chosen = np.array(sorted(kept), int)
     family = np.searchsorted(grid.starts, chosen, side="right")
     return arcs.Grid(grid.arcs[chosen], np.flatnonzero(np.diff(family, prepend=-1)))
