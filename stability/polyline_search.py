@@ -29,6 +29,8 @@ class PolylineSearch:
 
     def run(self, arcs: Array, fs: Array, findings: Findings) -> None:
         starts, times = self._starts(arcs, fs)
+        if not len(starts):
+            return
         floors = arcs[starts, arc.FLOOR :]
         points = np.array([self._from_arc(arcs[i], _VERTICES[0]) for i in starts])
         walkers = self._descend(points, floors, times, 1.0, _HEATS)
@@ -70,7 +72,7 @@ class PolylineSearch:
                 if not alike.any() and len(chosen) < _STARTS * max(self.effort, 0.2) ** 0.5:
                     chosen.append(int(i))
             starts += [(i, time) for i in chosen]
-        return tuple(np.array(starts).T)
+        return tuple(np.array(starts, int).reshape(-1, 2).T)
 
     def _from_arc(self, one: Array, vertices: int) -> Array:
         """Vertices crowd where the arc is above its floor, since elsewhere they change nothing."""

@@ -81,9 +81,9 @@ class SliceAnalysis:
         evaluator, shapes = findings.evaluator, self.search.shapes
         effort = self.search.effort * thrift
         if grid is not None:
-            circles = findings if "circle" in shapes else Findings(evaluator, mapped=False)
-            found, fs = CircleSearch(evaluator, self.limits, effort).run(grid, circles)
-            if "polyline" in shapes and len(found):
+            # Arcs always count: once sliced they are polylines, and the only start for others.
+            found, fs = CircleSearch(evaluator, self.limits, effort).run(grid, findings)
+            if "polyline" in shapes and np.isfinite(fs).any():
                 from stability.polyline_search import PolylineSearch
 
                 PolylineSearch(evaluator, self.limits, self.search.effort).run(found, fs, findings)
