@@ -14,10 +14,11 @@ SWITCH_BELOW = 1e-3  # the paper's value of the stopping norm at which Newton ta
 L_PATIENCE = 40  # iterations without halving the error
 NEWTON_PATIENCE = 10
 STAGE_TOLERANCE = 1e-5
-MOST_BLUR = 1e-2  # m: a step that needs more has failed
+# A step has failed if it needs a blur of over a centimetre, and over this share of a cell's size.
+MOST_BLUR, MOST_BLUR_SHARE = 0.01, 0.1
 STALLED_WARNING = "The L-scheme stalled in some steps, which Newton's method then finished."
 BLURRED_WARNING = (
-    "Some steps converged only with the conductivity smoothed over up to {:g} m of suction, "
+    "Some steps converged only with the conductivity smoothed over up to {} m of suction, "
     "so heads near saturation may be off by about that much."
 )
 
@@ -33,7 +34,8 @@ def solve_step(
             return equations.now, ()
     warnings = [STALLED_WARNING] if options.linearization == "l_scheme" else []
     if not _newton(equations) and (blur := _continuation(equations, start.fields)) > LEAST_BLUR:
-        warnings.append(BLURRED_WARNING.format(10.0 ** np.ceil(np.log10(blur))))
+        bound = np.format_float_positional(10.0 ** np.ceil(np.log10(blur)), 6, trim="-")
+        warnings.append(BLURRED_WARNING.format(bound))
     return equations.now, tuple(warnings)
 
 
@@ -83,17 +85,18 @@ def _continuation(equations: StepEquations, start: Fields) -> float:
     Returns the blur of the last stage that converged, and leaves its solution in `equations`.
     """
     solved, blur, factor = start, 10 * max(-float(start.psi.min()), 1.0), 4.0
-    best = None
+    cell_size = float(np.sqrt(np.median(equations.space.mesh.areas)))
+    acceptable, best = max(MOST_BLUR, MOST_BLUR_SHARE * cell_size), None
     while blur > LEAST_BLUR:
         trial = max(blur / factor, LEAST_BLUR)
         equations.restart(solved, trial)
         before = equations.solves
-        if _newton(equations, 0.0 if trial <= MOST_BLUR else STAGE_TOLERANCE):
+        if _newton(equations, 0.0 if trial <= acceptable else STAGE_TOLERANCE):
             solved, blur = equations.now.fields, trial
-            best = (equations.now, equations.outline) if blur <= MOST_BLUR else None
+            best = (equations.now, equations.outline) if blur <= acceptable else None
             if equations.solves - before < 7:
                 factor = min(factor**1.5, 20)
-        elif best and (blur < MOST_BLUR / 30 or factor < 1.5):
+        elif best and (blur < acceptable / 30 or factor < 1.5):
             equations.now, equations.outline = best
             break
         elif factor > 1.02:

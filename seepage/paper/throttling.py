@@ -10,8 +10,8 @@ from seepage.paper.laws import CellLaws
 from seepage.problem import Problem
 
 SHUT_OUT_WARNING = (
-    "The formulation 'consistent' shuts rain out of cells this dry or this long: too much runs "
-    "off, and a factor of safety would be too high. Use the formulation 'lumped'."
+    "The formulation 'consistent' often shuts rain out of cells this dry or this long: too much "
+    "then runs off, and a factor of safety is too high. Compare with the formulation 'lumped'."
 )
 TOLERATED_DELAY = 1.2
 SLOW_SHARE = 0.1  # of the rain's duration

@@ -14,8 +14,11 @@ from workflow.paper.runs import HOUR, PAPER, Finding, Run, run_storm, warnings_o
 SCHEMES = {"Neumann": "flux", "non-hybridized": "penalty", "hybridized": "hybrid"}
 SEEPAGE_SCHEMES = ("non-hybridized", "hybridized")
 TOLERANCE_REMARK = (
-    "Both figures reflect where the iteration stops, not the scheme; the paper's adaptive L "
-    "differs from this one."
+    "Probably the paper's figure is mostly iteration error; its adaptive L is not this one."
+)
+EPSILON_REMARK = (
+    "Here ε enters both schemes as the relaxed conditions state it, so they agree. The paper "
+    "does not show how it enters the non-hybridized one."
 )
 
 
@@ -90,7 +93,13 @@ def heavy_rain(out: Path, quick: bool) -> list[Finding]:
     figures.profiles(out / "clay_heavy.png", name, runs, split="Neumann")
     hybrid = runs["hybridized"]
     findings = [
-        Finding(name, "column full at (h)", "40", _hours_to_fill(hybrid)),
+        Finding(
+            name,
+            "column full (ψ > -0.01 m) at (h); lowest ψ at 40 h (m)",
+            "40; about 0",
+            f"{_hours_to_fill(hybrid)}; {hybrid.states[8].cell_pressure_head.min():.2f}",
+            "The cause is not known: the paper gives no threshold for full.",
+        ),
         Finding(name, "highest head on the ground (m)", "Neumann ponds", _ground_heads(runs)),
         Finding(
             name,
@@ -126,7 +135,8 @@ def silt_delay(out: Path, quick: bool) -> list[Finding]:
             delay = run.last.balance.runoff / run.last.balance.rain * column.hours[-1]
             quantity = f"{label}, ε = {epsilon:g} m: rain refused (h); less Neumann (m)"
             ours = f"{abs(delay):.2f}; {run.differs_from(neumann):.1e}"
-            findings.append(Finding(name, quantity, expected, ours))
+            remark = EPSILON_REMARK if epsilon and label == "non-hybridized" else ""
+            findings.append(Finding(name, quantity, expected, ours, remark))
     return findings + warnings_of(name, every_run)
 
 
@@ -137,7 +147,13 @@ def heavy_rain_on_silt(out: Path, quick: bool) -> list[Finding]:
     ratio = np.divide(*(run.last.balance.infiltration for run in runs.values()))
     return [
         Finding(name, "highest head on the ground (m)", "at most ε", _ground_heads(runs)),
-        Finding(name, "intake, non-hybridized over hybridized", "under 1", f"{ratio:.4f}"),
+        Finding(
+            name,
+            "intake, non-hybridized over hybridized",
+            "under 1",
+            f"{ratio:.4f}",
+            EPSILON_REMARK,
+        ),
         *warnings_of(name, list(runs.values())),
     ]
 
@@ -159,7 +175,7 @@ def heavy_rain_on_sand(out: Path, quick: bool) -> list[Finding]:
             "hybridized less non-hybridized (m)",
             "1e-15, relative",
             f"{hybrid.differs_from(runs['non-hybridized']):.1e}",
-            "The ground is held at zero throughout, so both schemes solve the same equations.",
+            "Round-off, once the column is full.",
         ),
         Finding(
             name,

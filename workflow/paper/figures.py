@@ -45,6 +45,7 @@ def profiles(path: Path, title: str, runs: dict[str, Run], split: str | None = N
             fluxes.plot(*_row_means(run.mesh, state.darcy_flux[:, 1]), color=colour, **style)
         heads.set(xlabel=HEAD_LABEL, ylabel="z (m)")
         fluxes.set(xlabel="vertical flux (m/s)")
+        fluxes.ticklabel_format(axis="x", scilimits=(0, 0))
     keys = [Line2D([], [], color="k", linestyle=STYLES[label], label=label) for label in runs]
     figure.legend(handles=keys, loc="outside lower center", ncols=3)
     figure.colorbar(colours, ax=panels, label="time (h)")
@@ -83,8 +84,11 @@ def fields(
     figure = Figure(figsize=(10, 0.5 + 3.2 * len(views)), layout="constrained")
     panels = figure.subplots(len(views), squeeze=False)[:, 0]
     heads = np.array([state.cell_pressure_head for state, _ in views])
-    highest = heads.max() if heads.max() > 0.1 else -heads.min()
-    colours = ScalarMappable(TwoSlopeNorm(0, min(heads.min(), -0.1), highest), colormaps["RdBu"])
+    low, high = heads.min(), heads.max()
+    if high > 0.1 * -low:
+        colours = ScalarMappable(TwoSlopeNorm(0, low, high), colormaps["RdBu"])
+    else:
+        colours = ScalarMappable(Normalize(low, 0), colormaps["Reds_r"])
     for axes, (state, limits) in zip(panels, views, strict=True):
         _draw_field(axes, run.mesh, state, colours, limits or (-np.inf, np.inf))
     figure.colorbar(colours, ax=panels, label=HEAD_LABEL, shrink=min(1, 2 / len(views)))
@@ -104,7 +108,8 @@ def _draw_field(
     centres, flux = mesh.centroids[shown], state.darcy_flux[shown]
     spacing = np.ptp(centres[:, 0]) / 45
     one_each = np.unique(centres // spacing, axis=0, return_index=True)[1]
-    if state.time:
+    # In a view of a whole hillside the cover is thinner than an arrow is long.
+    if state.time and spacing < 5:
         length = 0.8 * spacing / np.percentile(np.hypot(*flux[one_each].T), 97)
         arrows = length * flux[one_each]
         axes.quiver(*centres[one_each].T, *arrows.T, scale=1, scale_units="xy", width=0.0015)

@@ -8,7 +8,6 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from seepage import ConvergenceError
-from workflow.errors import SectionError
 from workflow.files import write_text
 from workflow.paper import columns, slopes
 from workflow.paper.runs import Finding
@@ -36,7 +35,7 @@ QUICK_NOTE = "**Quick run: meshes and steps are coarser than the paper's, so the
 def reproduce(out: Path, quick: bool = False) -> None:
     """Write the figures, comparison.md and comparison.csv into `out`.
 
-    An experiment that fails is listed as such; the others go on, and SectionError follows.
+    An experiment that fails is listed as such; the others go on, and the exit status is 1.
     """
     require_gmsh()
     out.mkdir(parents=True, exist_ok=True)
@@ -53,7 +52,7 @@ def reproduce(out: Path, quick: bool = False) -> None:
         print(f": {time.monotonic() - started:.0f} s", file=sys.stderr)
     _write_tables(out, findings, quick)
     if failed:
-        raise SectionError(f"{', '.join(failed)} did not converge; see {out / 'comparison.md'}")
+        raise SystemExit(f"{', '.join(failed)} did not converge; see {out / 'comparison.md'}")
 
 
 def _write_tables(out: Path, findings: list[Finding], quick: bool) -> None:

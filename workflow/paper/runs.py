@@ -64,4 +64,6 @@ def run_storm(
 
 def warnings_of(experiment: str, runs: list[Run]) -> list[Finding]:
     texts = sorted({text for run in runs for text in run.last.warnings})
-    return [Finding(experiment, "solver's warnings", "", " ".join(texts))] if texts else []
+    # Of warnings that differ only in a bound, the last in this order has the largest.
+    text = " ".join({text[:40]: text for text in texts}.values())
+    return [Finding(experiment, "solver's warnings", "", text)] if text else []
