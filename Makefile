@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint install system reference
 
 demo: install  ## run the example in config/

@@ -19,6 +19,7 @@ TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
 NEGLIGIBLE = 0.03  # of the allowed residual
 SKIPPING_ITERATIONS = 5
+NEARLY_THERE = 300  # times the allowed residual
 # Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
 # left of their residuals is accepted up to this many times the usual allowance.
 PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
@@ -97,6 +98,7 @@ class LumpedStepper:
     def _set_outline(self, options: Options) -> None:
         self.boundary = boundary = Boundary(self.problem, options)
         self._outline = self.system.rank[boundary.edges].astype(np.uint32)
+        self._held_in_factors = np.zeros(len(self._outline), bool)
         self._outline_row = np.full(len(self.volumes), -1, np.int32)
         self._outline_row[self._outline] = np.arange(len(self._outline))
         self._terms = terms = np.zeros((len(self._outline), 10))
@@ -134,23 +136,25 @@ class LumpedStepper:
         )
         self._set_weather(rain, evaporation)
         self._load(heads)
-        negligible, misfits = NEGLIGIBLE, []
+        misfits: list[float] = []
+        negligible, reused = NEGLIGIBLE, True
         for iteration in range(self._max_iterations + 1):
             self._assemble(previous.water, 1 / duration)
-            # What is negligible for a large cell may keep a small neighbour from converging.
-            negligible *= iteration < SKIPPING_ITERATIONS
             worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
             allowed_imbalance = self._allowed_imbalance(previous, duration)
-            if worst <= (1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE):
-                if abs(imbalance) <= allowed_imbalance:
-                    return self._solution(rain, evaporation, iteration)
-                negligible = 0.0
-                kernels.measure(self._rows, negligible, self._right_side)
+            allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
+            if worst <= allowance and abs(imbalance) <= allowed_imbalance:
+                return self._solution(rain, evaporation, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
+            if negligible and (worst < NEARLY_THERE or iteration >= SKIPPING_ITERATIONS):
+                # The balance, and a small edge beside a large one, need the small residuals too.
+                negligible = 0.0
+                kernels.measure(self._rows, negligible, self._right_side)
             misfits.append(max(worst, abs(imbalance) / allowed_imbalance))
+            reused = worst < 1 and not reused and self._factors_fit()
             try:
-                self._iterate(1 / duration, negligible, _step_share(misfits))
+                self._iterate(1 / duration, negligible, _step_share(misfits), reused)
             except np.linalg.LinAlgError:
                 break
         raise StepFailure(iteration, self.centres[where])
@@ -161,13 +165,19 @@ class LumpedStepper:
         turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
         return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
 
-    def _iterate(self, per_second: float, negligible: float, share: float) -> None:
+    def _factors_fit(self) -> bool:
+        """Whether the last factors hold the same edges at a fixed head as the matrix now does."""
+        return np.array_equal(self._terms[:, kernels.HELD] != 0, self._held_in_factors)
+
+    def _iterate(self, per_second: float, negligible: float, share: float, reuse: bool) -> None:
         system, limit, outline = self.system, self.boundary.limit, self._outline
         psi = self._nodes[:, kernels.PSI]
         held = self._terms[:, kernels.HELD] != 0
         capped = np.zeros(len(outline), bool)
-        for _ in range(4):
-            system.factor()
+        for attempt in range(4):
+            if attempt or not reuse:
+                system.factor()
+                self._held_in_factors = held | capped
             change = self._right_side.copy()
             system.substitute(change)
             # Edges that would pass their limit are held at it, and the system is solved again.

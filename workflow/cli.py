@@ -62,7 +62,9 @@ def init(
             shutil.copyfile(example / file, folder / file)
     import shlex
 
-    print(f"Wrote a study. Run it with:\n  rainslope run {shlex.quote(str(folder / 'config.yaml'))}")
+    print(
+        f"Wrote a study. Run it with:\n  rainslope run {shlex.quote(str(folder / 'config.yaml'))}"
+    )
 
 
 @app.command()

@@ -42,8 +42,8 @@ class Study(Model):
         None, description="Landslides and stable points against which the map is scored."
     )
     piezometers: dict[Name, Piezometer] = Field({}, description="Measured heads.")
-    output: Output = Field(Output(), description="What is kept and drawn.")
-    run: Run = Field(Run(), description="Limits of a job.")
+    output: Output = Field(Output(), description="Which files and figures are made.")
+    run: Run = Field(Run(), description="The time limit of a section.")
 
     def all_soils(self) -> Iterator[tuple[Key, str, Soil]]:
         """Every layer with its config key and its zone, which is '' for `soils`."""
@@ -109,7 +109,9 @@ def _soil_conflicts(study: Study) -> Iterator[Conflict]:
     for key, _, soil in study.all_soils():
         values = soil.values()
         if values["theta_r"] >= values["theta_s"]:
-            problem = f"theta_r ({values['theta_r']:g}) is not below theta_s ({values['theta_s']:g})"
+            problem = (
+                f"theta_r ({values['theta_r']:g}) is not below theta_s ({values['theta_s']:g})"
+            )
             yield key, problem, "Check that they are not swapped."
         if study.stability.suction == "phi_b" and soil.phi_b is None:
             yield key, "stability.suction is phi_b, but this soil has none", "Add phi_b."

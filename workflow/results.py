@@ -185,7 +185,10 @@ class SectionResult:
 
     def _row(self, record: Record, columns: tuple[str, ...]) -> Row:
         message = record["message"] or "; ".join(record["warnings"])
-        return {key: record.get(key) for key in columns} | {"section": self.name, "message": message}
+        return {key: record.get(key) for key in columns} | {
+            "section": self.name,
+            "message": message,
+        }
 
 
 def _record(before: Entry, key: str, path: Path) -> Record:

@@ -8,7 +8,9 @@ _RUNS_PER_THRESHOLD = 7
 
 def job_size(checked: CheckedStudy) -> list[str]:
     study, ground = checked.study, checked.ground
-    traced = f", and those traced in {len(ground.tiles):,} tiles of up to 64" if ground.tiles else ""
+    traced = (
+        f", and those traced in {len(ground.tiles):,} tiles of up to 64" if ground.tiles else ""
+    )
     times = sum(len(output_times(s, study.seepage.output_every)) for s in checked.storms.values())
     lines = [
         f"sections: {len(ground.drawn):,} drawn{traced}",
@@ -17,7 +19,9 @@ def job_size(checked: CheckedStudy) -> list[str]:
     ]
     if study.thresholds:
         count = len(study.thresholds.durations) * (1 + len(study.thresholds.antecedent))
-        lines += [f"thresholds: about {count * _RUNS_PER_THRESHOLD} more runs on each chosen section"]
+        lines += [
+            f"thresholds: about {count * _RUNS_PER_THRESHOLD} more runs on each chosen section"
+        ]
     if design := checked.design:
         samples = design["realizations"] * design["strength_samples"]
         lines += [f"probability: {samples:,} analyses on each chosen section and scenario"]

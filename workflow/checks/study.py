@@ -78,7 +78,12 @@ def _describe_soils(study: Study, findings: Findings) -> None:
     for key, zone, soil in study.all_soils():
         values = soil.values()
         shown = ("theta_s", "theta_r", "alpha", "n", "ks", "unit_weight", "dry_unit_weight")
-        units = {"alpha": " 1/m", "ks": " m/s", "unit_weight": " kN/m3", "dry_unit_weight": " kN/m3"}
+        units = {
+            "alpha": " 1/m",
+            "ks": " m/s",
+            "unit_weight": " kN/m3",
+            "dry_unit_weight": " kN/m3",
+        }
         numbers = [f"{k} {values[k]:.4g}{units.get(k, '')}" for k in shown if k in values]
         numbers += [f"c' {values['cohesion']:g} kPa", f"phi' {values['friction_angle']:g} degrees"]
         findings.note("Soils", f"{f'{zone}: ' if zone else ''}{soil.name}: {', '.join(numbers)}")

@@ -28,7 +28,9 @@ def read_storms(study: Study, ground: Ground, findings: Findings) -> dict[str, S
                 problem = f"scenario '{name}' would take {count:,.0f} steps; the limit is {limit:,}"
                 raise findings.source.error(("seepage", key), problem, "Lengthen the interval.")
         if storm["gauges"] and study.stability.water != "computed":
-            findings.warn(f"Scenario {name}: its rain does not reach FS, as stability.water is set.")
+            findings.warn(
+                f"Scenario {name}: its rain does not reach FS, as stability.water is set."
+            )
     return storms
 
 

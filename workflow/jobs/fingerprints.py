@@ -15,7 +15,11 @@ _REMEMBERED_BYTES = 50_000_000
 _SECTION = ["workflow/model/section.py", "workflow/terrain/profile.py"]
 _KRIGING = ["workflow/terrain/*krig*.py", "workflow/terrain/vario*.py", "workflow/readers/*.py"]
 _MESH = [*_SECTION, "workflow/model/mesh.py", "workflow/terrain/mesh*.py"]
-_FLOW = [*_SECTION, "seepage/**/*.py", *(f"workflow/model/{m}.py" for m in ("flow", "peaks", "storms"))]
+_FLOW = [
+    *_SECTION,
+    "seepage/**/*.py",
+    *(f"workflow/model/{m}.py" for m in ("flow", "peaks", "storms")),
+]
 _SLOPE = ["stability/**/*.py", *(f"workflow/model/{m}.py" for m in ("columns", "slope", "history"))]
 _SOURCES = {
     "compile_seepage": ["seepage/**/*.py"],
@@ -26,7 +30,12 @@ _SOURCES = {
     "solve_seepage": [*_FLOW, "workflow/store/series.py", "workflow/store/vtu.py"],
     "assess_stability": [*_SLOPE, "workflow/store/assessment.py"],
     "find_thresholds": [*_FLOW, *_SLOPE, "workflow/uncertainty/*.py"],
-    "sample_realizations": [*_MESH, *_SLOPE, "workflow/uncertainty/*.py", "workflow/steps/esti*.py"],
+    "sample_realizations": [
+        *_MESH,
+        *_SLOPE,
+        "workflow/uncertainty/*.py",
+        "workflow/steps/esti*.py",
+    ],
     "summarize": ["workflow/**/*.py", "workflow/report/**/*"],
 }
 
@@ -48,7 +57,7 @@ def checksums(files: Iterable[Path], memory: Path) -> dict[str, str]:
     """SHA-256 of each file. A large one is read only if it has changed since it was noted."""
     known = read_json(memory) if memory.exists() else {}
     found, large = {}, {}
-    for file in sorted({part for file in files for part in _parts(file)}):
+    for file in sorted({part for path in files for part in _parts(path)}):
         stat = file.stat()
         stamp = f"{file} {stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
         found[str(file)] = known.get(stamp) or _sha256.__wrapped__(file)

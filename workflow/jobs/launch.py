@@ -21,8 +21,9 @@ _NO_RUN = {"-n", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph", "--s
 _LOCK_WAIT_SECONDS = 3.0
 # Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
 _CHATTER = re.compile(
-    r"$|\[\w{3} \w{3} |Select jobs|Execute \d|Finished jobid|Using |Assuming |Building DAG|Provided "
-    r"|Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Complete log|Elapsed time|SNAKEMAKE$|=+$"
+    r"$|\[\w{3} \w{3} |Select jobs|Execute \d|Finished jobid|Using |Assuming |Provided "
+    r"|Building DAG|Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Complete log"
+    r"|Elapsed time|SNAKEMAKE$|=+$"
 )
 
 

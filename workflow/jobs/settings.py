@@ -25,7 +25,12 @@ _REALIZATIONS_PER_JOB = 5
 
 class StageSettings:
     def __init__(self, checked: CheckedStudy, out: Path) -> None:
-        self.checked, self.study, self.ground, self.out = checked, checked.study, checked.ground, out
+        self.checked, self.study, self.ground, self.out = (
+            checked,
+            checked.study,
+            checked.ground,
+            out,
+        )
         self.config = self.study.model_dump(mode="json")
         self.checksums = checksums(checked.findings.files, out / layout.CHECKSUMS)
         self.written: set[str] = set()
@@ -73,7 +78,11 @@ class StageSettings:
         site = self._site(bedrock) | {"code": code} if ground.lines or ground.tiles else {}
         empty = {"code": code, "site": site, "lines": {}, "profiles": {}, "tile": None}
         drawn = ground.drawn
-        size = min(_LARGEST_BATCH, len(drawn) // _FEW_SECTIONS * 4) if len(drawn) > _FEW_SECTIONS else 1
+        size = (
+            min(_LARGEST_BATCH, len(drawn) // _FEW_SECTIONS * 4)
+            if len(drawn) > _FEW_SECTIONS
+            else 1
+        )
         for first in range(0, len(drawn), size):
             names = drawn[first : first + size]
             lines = {name: ground.lines[name] for name in names if name in ground.lines}
@@ -93,7 +102,9 @@ class StageSettings:
     def seepage(self, scenario: str) -> str:
         kept = {key: self.config["output"][key] for key in ("fields", "vtu")}
         storm = self.checked.storms[scenario]
-        return self._for_step("solve_seepage", scenario=scenario, storm=storm, **self._flow(), **kept)
+        return self._for_step(
+            "solve_seepage", scenario=scenario, storm=storm, **self._flow(), **kept
+        )
 
     def stability(self, scenario: str) -> str:
         shared = self._slope() | {"code": code_fingerprint("assess_stability")}
@@ -115,7 +126,9 @@ class StageSettings:
         states = {"initial": self.config["seepage"]["initial"]}
         states |= self.config["thresholds"]["antecedent"]
         keyed = {name: {"initial": s, "key": digest(shared, s)} for name, s in states.items()}
-        return self.store("find_thresholds", shared | {"antecedent": keyed, "sections": given.sections})
+        return self.store(
+            "find_thresholds", shared | {"antecedent": keyed, "sections": given.sections}
+        )
 
     def realization_jobs(self) -> int:
         design = self.checked.design
@@ -153,7 +166,9 @@ class StageSettings:
 
     def _sums(self, files: Iterable[Path]) -> list[str]:
         paths = [Path(file) for file in files]
-        return [s for f, s in self.checksums.items() if any(Path(f).is_relative_to(p) for p in paths)]
+        return [
+            s for f, s in self.checksums.items() if any(Path(f).is_relative_to(p) for p in paths)
+        ]
 
     def _terrain(self) -> Settings:
         assert self.ground.dtm is not None

@@ -15,6 +15,30 @@ _STRETCH = 12.0
 _OFF_INTERFACE = 1e-3
 
 
+class HeadSampler:
+    """Pressure head at (column, level) depths below the ground.
+
+    The mesh smooths the profile a little. Going by elevation would turn that into a false head,
+    so depths count from the mesh's own ground, and below its base the head goes on hydrostatically.
+    """
+
+    def __init__(self, mesh: seepage.Mesh, x: Array, depths: Array) -> None:
+        top, base = (_outline_height(mesh, name, x)[:, None] for name in ("ground", "base"))
+        z = np.maximum(top - depths, base)
+        self._below_base = z - (top - depths)
+        self._interpolate = mesh.interpolator(np.column_stack([x.repeat(z.shape[1]), z.ravel()]))
+        self.cells = self._interpolate.cells.reshape(z.shape)
+
+    def __call__(self, on_edges: NDArray[np.floating]) -> Array:
+        """(time, edge) values as (time, column, level)."""
+        return self._interpolate(on_edges).reshape(-1, *self.cells.shape) + self._below_base
+
+
+def _outline_height(mesh: seepage.Mesh, boundary: str, x: Array) -> Array:
+    points = mesh.points[np.unique(mesh.boundaries[boundary])]
+    return height(points[np.argsort(points[:, 0])], x)
+
+
 class Columns:
     """Points from the ground to bedrock under each ground node of the mesh."""
 
@@ -22,10 +46,11 @@ class Columns:
         self, section: Section, layers: Layers, mesh: seepage.Mesh, soils: Sequence[seepage.Soil]
     ) -> None:
         ground = section.profile.ground
-        tops = [mesh.boundaries[name] for name in ("ground", "submerged") if name in mesh.boundaries]
-        nodes = np.unique(mesh.points[np.concatenate(tops), 0])
+        nodes = np.unique(mesh.points[mesh.boundaries["ground"], 0])
         count = min(2 * len(nodes) - 1, _MOST_COLUMNS)
-        self.x: Array = np.interp(np.linspace(0, len(nodes) - 1, count), np.arange(len(nodes)), nodes)
+        self.x: Array = np.interp(
+            np.linspace(0, len(nodes) - 1, count), np.arange(len(nodes)), nodes
+        )
         top, cover = height(ground, self.x), section.cover(self.x)
         share = (_STRETCH ** np.linspace(0, 1, _LEVELS) - 1) / (_STRETCH - 1)
         depths = [cover[:, None] * share]
@@ -35,14 +60,9 @@ class Columns:
             depths.append(np.clip(interface, 0, cover[:, None]))
         self.z: Array = top[:, None] - np.sort(np.hstack(depths), axis=1)
 
-        points = np.column_stack([np.repeat(self.x, self.z.shape[1]), self.z.ravel()])
-        self._interpolate = mesh.interpolator(points)
-        regions = mesh.regions[self._interpolate.cells].reshape(self.z.shape)
+        self.pressure_head = HeadSampler(mesh, self.x, top[:, None] - self.z)
+        regions = mesh.regions[self.pressure_head.cells]
         self._soils = [(regions == n, soils[n]) for n in np.unique(regions)]
-
-    def pressure_head(self, on_edges: NDArray[np.floating]) -> Array:
-        """(time, edge) values as (time, column, level)."""
-        return self._interpolate(on_edges).reshape(len(on_edges), *self.z.shape)
 
     def soil_property(self, name: str, pressure_head: Array) -> Array:
         """`effective_saturation` or `water_content` at the same points."""

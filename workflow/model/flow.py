@@ -31,6 +31,12 @@ def soil_laws(names: list[str], hydraulics: Mapping[str, Settings]) -> list[seep
     return laws
 
 
+def level_on(section: Section, standing_water: float | None) -> float | None:
+    """The level of standing water, if it covers any of this section's ground."""
+    reaches = standing_water is not None and standing_water > section.profile.ground[:, 1].min()
+    return standing_water if reaches else None
+
+
 class Flow:
     """`settings` has the keys seepage, strata, hydraulics and standing_water."""
 
@@ -38,8 +44,8 @@ class Flow:
         self.section = section
         self.config = Seepage.model_validate(settings["seepage"])
         self.options = seepage.Options(**self.config.solver_options())
-        self.water_level: float | None = settings["standing_water"]
-        self.mesh = seepage.Mesh(**{**mesh, "boundaries": self._split_ground(mesh)})
+        self.water_level = level_on(section, settings["standing_water"])
+        self.mesh = seepage.Mesh(**mesh)
         self.soils = soil_laws(section.layers(settings["strata"]).soils, settings["hydraulics"])
 
     @cached_property
@@ -50,7 +56,7 @@ class Flow:
         given = {"base": config.base, "left": config.left or left, "right": config.right or right}
         conditions = {name: self._condition(value) for name, value in given.items()}
         if self.water_level is not None:
-            conditions["submerged"] = seepage.FixedHead(total_head=self.water_level)
+            conditions["ground"] = seepage.WaterLevel(level=self.water_level)
         present = {k: v for k, v in conditions.items() if len(self.mesh.boundaries.get(k, ()))}
         return seepage.Problem(mesh=self.mesh, soils=self.soils, boundaries=present)
 
@@ -97,17 +103,6 @@ class Flow:
                 "Lower seepage.tolerance, or use the default solver settings"
             )
 
-    def _split_ground(self, mesh: Mapping[str, Any]) -> dict[str, Any]:
-        boundaries = dict(mesh["boundaries"])
-        if self.water_level is not None:
-            ground = boundaries["ground"]
-            submerged = mesh["points"][ground, 1].mean(axis=1) < self.water_level
-            if submerged.all():
-                raise SectionError("all of the ground is below stability.standing_water. Lower it")
-            if submerged.any():
-                boundaries |= {"ground": ground[~submerged], "submerged": ground[submerged]}
-        return boundaries
-
     def _stated_pressure(self, initial: Initial, x: Array, z: Array) -> Array:
         if initial.water_table is not None:
             pressure = height(initial.water_table, x) - z
@@ -115,7 +110,7 @@ class Flow:
             pressure = height(self.section.profile.ground, x) - initial.water_table_depth - z
         else:
             pressure = np.full(np.shape(z), initial.pressure_head)
-        if self.water_level is not None and "submerged" in self.mesh.boundaries:
+        if self.water_level is not None:
             # The water's weight holds the slope up; counting it without its pressure is unsafe.
             return np.maximum(pressure, self.water_level - z)
         return pressure

@@ -75,13 +75,17 @@ class SlopeModel:
             suction=config.suction if config.water == "computed" else self._given_suction(),
             suction_cap=config.suction_cap,
             kh=config.kh,
-            surcharges=tuple(stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads),
+            surcharges=tuple(
+                stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads
+            ),
             tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
             roots=stability.Roots(**roots.model_dump()) if roots else None,
             standing_water=config.standing_water,
         )
 
-    def analyse(self, times: Array, on_edges: NDArray[np.floating], method: Any) -> stability.Result:
+    def analyse(
+        self, times: Array, on_edges: NDArray[np.floating], method: Any
+    ) -> stability.Result:
         with as_section_error():
             return stability.analyse(self.slope(times, on_edges), method, self.search)
 

@@ -30,7 +30,9 @@ def read_ags(spec: BoreholeFile) -> Points:
     owner = np.array(strata.cells(strata.require("", "LOCA_ID", "LOCA_ID")))
     rock = np.array([_is_rock(text, spec.rock) for text in _descriptions(strata, spec.rock)])
     rows = []
-    for (number, _), name in zip(holes.rows, holes.cells(holes.require("", "LOCA_ID", "LOCA_ID")), strict=True):
+    for (number, _), name in zip(
+        holes.rows, holes.cells(holes.require("", "LOCA_ID", "LOCA_ID")), strict=True
+    ):
         logged = (owner == name) & ~np.isnan(top)
         depth: Any = ""
         if (logged & rock).any():
@@ -41,7 +43,9 @@ def read_ags(spec: BoreholeFile) -> Points:
     keys = (spec.x or "LOCA_NATE", spec.y or "LOCA_NATN")
     xy = np.column_stack([holes.numbers(holes.require("", key, key)) for key in keys])
     unit = dict(zip(strata.header, groups["GEOL"]["unit"], strict=True))["GEOL_TOP"]
-    table = Table(spec.file, ["name", f"rockhead ({unit})" if unit else "rockhead"], rows, "AGS4", ".")
+    table = Table(
+        spec.file, ["name", f"rockhead ({unit})" if unit else "rockhead"], rows, "AGS4", "."
+    )
     return Points(table, xy, spec.crs, " and ".join(keys))
 
 
@@ -63,11 +67,15 @@ def _groups(spec: BoreholeFile) -> dict[str, Any]:
 def _table(spec: BoreholeFile, groups: dict[str, Any], name: str) -> Table:
     group = groups.get(name, {})
     if "DATA" not in group.get("HEADING", ()):
-        raise InputError(spec.file, "", f"it has no {name} data", "Export the holes with their logs.")
+        raise InputError(
+            spec.file, "", f"it has no {name} data", "Export the holes with their logs."
+        )
     header = [key for key in group if key not in ("HEADING", "line_number")]
     rows = [
         (kind, (number, [group[key][row].strip() for key in header]))
-        for row, (kind, number) in enumerate(zip(group["HEADING"], group["line_number"], strict=True))
+        for row, (kind, number) in enumerate(
+            zip(group["HEADING"], group["line_number"], strict=True)
+        )
     ]
     group["unit"] = next((cells for kind, (_, cells) in rows if kind == "UNIT"), [""] * len(header))
     return Table(spec.file, header, [row for kind, row in rows if kind == "DATA"], "AGS4", ".")

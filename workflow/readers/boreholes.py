@@ -30,11 +30,15 @@ class Boreholes:
 
 def read_boreholes(specs: Sequence[BoreholeFile], dtm: Raster) -> Boreholes:
     files = [_read_file(spec, dtm) for spec in specs]
-    x, y, depth, bound = (np.concatenate([getattr(f, k) for f in files]) for k in ("x", "y", "depth", "lower_bound"))
+    x, y, depth, bound = (
+        np.concatenate([getattr(f, k) for f in files]) for k in ("x", "y", "depth", "lower_bound")
+    )
     if bound.all():
         cure = "Add holes that do, set `rock` for AGS4, or give bedrock.depth."
         raise InputError(specs[0].file, "", "no hole reaches rock", cure)
-    names, summary, warnings = ([s for f in files for s in getattr(f, k)] for k in ("names", "summary", "warnings"))
+    names, summary, warnings = (
+        [s for f in files for s in getattr(f, k)] for k in ("names", "summary", "warnings")
+    )
     return Boreholes(names, x, y, depth, bound, summary, warnings)
 
 
@@ -68,7 +72,11 @@ def _read_file(spec: BoreholeFile, dtm: Raster) -> Boreholes:
         "lie over 2 km off the DTM and are left out; check their coordinates": far & ~blank,
         "lie just off the DTM and are used": (outside > 0) & ~far & ~blank,
     }
-    warnings += [f"{spec.file.name}: {rows_named(table, rows)} {words}." for words, rows in remarks.items() if rows.any()]
+    warnings += [
+        f"{spec.file.name}: {rows_named(table, rows)} {words}."
+        for words, rows in remarks.items()
+        if rows.any()
+    ]
     kept = ~blank & ~far
     if not kept.any():
         raise InputError(spec.file, "", "no row has both a position and a depth", "Check `depth`.")

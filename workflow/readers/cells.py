@@ -28,7 +28,9 @@ Row = tuple[int, list[Any]]
 def read_cells(path: Path, sheet: str | None) -> tuple[list[Row], str]:
     """The rows that hold anything, and a word on the layout."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
-        raise InputError(path, "", "this kind of spreadsheet is not read", "Save it as xlsx or CSV.")
+        raise InputError(
+            path, "", "this kind of spreadsheet is not read", "Save it as xlsx or CSV."
+        )
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         source, layout = _sheet_rows(path, sheet), "spreadsheet"
     else:
@@ -48,7 +50,9 @@ def read_cells(path: Path, sheet: str | None) -> tuple[list[Row], str]:
                 rows.append((number, row))
     except csv.Error as error:
         place = f"after row {rows[-1][0] if rows else 0}"
-        raise InputError(path, place, f"it is not valid CSV ({error})", "Check its quotes.") from None
+        raise InputError(
+            path, place, f"it is not valid CSV ({error})", "Check its quotes."
+        ) from None
     if not rows:
         raise InputError(path, "", "it is empty", "Check that it is the right file.")
     return rows, layout
@@ -61,7 +65,9 @@ def _separator(text: str) -> str:
 
     def agreement(separator: str) -> float:
         try:
-            widths = Counter(len(row) for _, row in islice(_text_rows(text[:200_000], separator), 300))
+            widths = Counter(
+                len(row) for _, row in islice(_text_rows(text[:200_000], separator), 300)
+            )
         except csv.Error:
             return 0
         agreeing = max((count for width, count in widths.items() if width > 1), default=0)
@@ -94,7 +100,10 @@ def _sheet_rows(path: Path, name: str | None) -> Iterator[Row]:
 
     content = io.BytesIO(read_bytes(path))
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(content).infolist()) > _MAX_UNPACKED_BYTES:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(content).infolist())
+            > _MAX_UNPACKED_BYTES
+        ):
             raise InputError(path, "", "it unpacks to over 1 GB", "Save the sheet as CSV.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

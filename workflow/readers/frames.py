@@ -42,7 +42,9 @@ class Frame:
         unit = crs.axis_info[0].unit_conversion_factor
         if crs.geodetic_crs is None:
             return cls(crs, None, unit)
-        longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+        longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(
+            x, y
+        )
         if crs.is_projected:
             factors = Proj(crs).get_factors(longitude, latitude)
             scales = np.array([factors.meridional_scale, factors.parallel_scale])

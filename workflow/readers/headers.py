@@ -15,33 +15,65 @@ _LENGTH_WORDS = {
 _UNIT_OF = {word: unit for unit, words in _LENGTH_WORDS.items() for word in words.split()}
 _PER = {"h": "h", "hr": "h", "hour": "h", "ora": "h", "d": "d", "day": "d", "giorno": "d"}
 _PER |= {"min": "min", "s": "s"}
-_FILLERS = {"to", "of", "the", "del", "della", "di", "al", "dal", "e", "and", "kpa", "bgl", "pc", "utc"}
+_FILLERS = {
+    "to",
+    "of",
+    "the",
+    "del",
+    "della",
+    "di",
+    "al",
+    "dal",
+    "e",
+    "and",
+    "kpa",
+    "bgl",
+    "pc",
+    "utc",
+}
 
 # For each role, groups of names. A name of an earlier group wins over one of a later group.
 _NAMES = {
-    "x": ("x easting east est e coordx xcoord utmx utme xutm coordinatax coordinataest pointx locanate",
-          "lon long longitude longitudine lng"),
-    "y": ("y northing north nord n coordy ycoord utmy utmn yutm coordinatay coordinatanord pointy locanatn",
-          "lat latitude latitudine"),
-    "depth": ("rockhead rockheaddepth depthrockhead depthbedrock bedrockdepth depthrock rockdepth "
-              "soildepth soilthickness cover profonditasubstrato profonditaroccia profonditabedrock "
-              "spessorecoltre spessorecopertura spessoresuolo",
-              "depth thickness profondita prof spessore bedrock substrato"),
-    "name": ("name id hole holeid borehole boreholeid bh site point nome sondaggio codice sigla locaid",),
-    "reached_rock": ("reachedrock rockreached hitrock reachedbedrock substratoraggiunto rocciaraggiunta",),
-    "landslide": ("landslide landslides slide lslpts failed frana frane",),
-    "time": ("finerilevazione end endtime fine", "datetime timestamp dataora dataorario tempo",
-             "date data giorno day", "time ora orario hour"),
+    "x": (
+        "x easting east est e coordx xcoord utmx utme xutm coordinatax coordinataest pointx",
+        "lon long longitude longitudine lng",
+    ),
+    "y": (
+        "y northing north nord n coordy ycoord utmy utmn yutm coordinatay coordinatanord pointy",
+        "lat latitude latitudine",
+    ),
+    "depth": (
+        "rockhead rockheaddepth depthrockhead depthbedrock bedrockdepth depthrock rockdepth "
+        "soildepth soilthickness cover profonditasubstrato profonditaroccia profonditabedrock "
+        "spessorecoltre spessorecopertura spessoresuolo",
+        "depth thickness profondita prof spessore bedrock substrato",
+    ),
+    "name": ("name id hole holeid borehole boreholeid bh site point nome sondaggio codice sigla",),
+    "reached_rock": (
+        "reachedrock rockreached hitrock reachedbedrock substratoraggiunto rocciaraggiunta",
+    ),
+    "landslide": ("landslide landslides slide failed frana frane",),
+    "time": (
+        "finerilevazione end endtime fine",
+        "datetime timestamp dataora dataorario tempo",
+        "date data giorno day",
+        "time ora orario hour",
+    ),
     "clock": ("time ora orario hour ore",),
-    "rain": ("rain rainfall precipitation precip prcp pioggia precipitazione precipitazioni prec p "
-             "raindepth intensity intensita rainintensity rainfallintensity rainrate intensitapioggia "
-             "cumulative cumulativerain cumulativerainfall cumulata pioggiacumulata raintotal totalrain",
-             "value valore depth total amount"),
-    "level": ("head pressurehead pressure porepressure level waterlevel waterdepth depthwater "
-              "livello soggiacenza quotafalda livellofalda pressione", "value valore depth profondita"),
+    "rain": (
+        "rain rainfall precipitation precip prcp pioggia precipitazione precipitazioni prec "
+        "raindepth intensity intensita rainintensity rainfallintensity rainrate intensitapioggia "
+        "cumulative cumulativerain cumulativerainfall cumulata pioggiacumulata raintotal totalrain",
+        "value valore depth total amount p",
+    ),
+    "level": (
+        "head pressurehead pressure porepressure level waterlevel waterdepth depthwater "
+        "livello soggiacenza quotafalda livellofalda pressione",
+        "value valore depth profondita",
+    ),
     "station": ("station stazione siteno site gauge name",),
     "valid": ("valido valid",),
-}  # fmt: skip
+}
 ROLES = {role: [set(group.split()) for group in groups] for role, groups in _NAMES.items()}
 KNOWN = {name for groups in ROLES.values() for group in groups for name in group}
 

@@ -25,5 +25,7 @@ def read_inventory(spec: PointTable, dtm: Raster) -> Inventory:
     slid = np.ones(len(xy), bool) if column is None else table.flags(column)
     kept = outside == 0
     off = f"{spec.file.name}: {rows_named(table, ~kept)} are off the DTM and left out."
-    summary = f"{described(points)}; {slid[kept].sum()} landslides, {(~slid[kept]).sum()} stable points"
+    summary = (
+        f"{described(points)}; {slid[kept].sum()} landslides, {(~slid[kept]).sum()} stable points"
+    )
     return Inventory(xy[kept, 0], xy[kept, 1], slid[kept], [summary], [] if kept.all() else [off])

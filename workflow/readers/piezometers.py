@@ -29,7 +29,9 @@ def read_piezometer(spec: PiezometerFile) -> PiezometerRecord:
         raise ambiguous_dates(table)
     unit = table.unit(column, spec.unit)
     if unit is None or unit not in _METRES:
-        raise InputError(spec.file, "", "it does not state its unit", "Set `unit`, such as m or kPa.")
+        raise InputError(
+            spec.file, "", "it does not state its unit", "Set `unit`, such as m or kPa."
+        )
     values = table.numbers(column) * _METRES[unit]
     order = np.argsort(stamps.clock, kind="stable")
     order = order[~np.isnan(values[order])]
@@ -40,4 +42,6 @@ def read_piezometer(spec: PiezometerFile) -> PiezometerRecord:
         f"{spec.file.name}: {len(order)} readings of '{table.header[column]}' as {spec.kind} in "
         f"{unit}, {shown(clock[0])} to {shown(clock[-1])}"
     )
-    return PiezometerRecord(clock.astype("int64").astype("datetime64[s]"), values[order], [summary], [])
+    return PiezometerRecord(
+        clock.astype("int64").astype("datetime64[s]"), values[order], [summary], []
+    )

@@ -11,7 +11,18 @@ from workflow.readers.raster import Raster
 from workflow.readers.table import Table, read_table
 from workflow.schema.inputs import BoreholeFile, PointTable
 
-_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".kmz", ".gml", ".fgb", ".zip", ".gdb")
+_VECTOR_SUFFIXES = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".json",
+    ".kml",
+    ".kmz",
+    ".gml",
+    ".fgb",
+    ".zip",
+    ".gdb",
+)
 
 
 @dataclass(frozen=True)
@@ -51,11 +62,15 @@ def place(points: Points, dtm: Raster) -> tuple[np.ndarray, np.ndarray]:
         return working, np.hypot(*(working - np.clip(working, *corners)).T)
 
     working, outside = located(points.xy)
-    swapped = np.flatnonzero((outside > np.hypot(*np.ptp(corners, axis=0))) & (located(points.xy[:, ::-1])[1] == 0))
+    swapped = np.flatnonzero(
+        (outside > np.hypot(*np.ptp(corners, axis=0))) & (located(points.xy[:, ::-1])[1] == 0)
+    )
     path = points.table.path
     if len(swapped):
         place = f"row {points.table.rows[swapped[0]][0]}" if np.any(outside == 0) else ""
-        raise InputError(path, place, "x and y are swapped", "Exchange them, or the keys `x` and `y`.")
+        raise InputError(
+            path, place, "x and y are swapped", "Exchange them, or the keys `x` and `y`."
+        )
     if not np.any(outside == 0):
         x, y = points.xy[0]
         problem = f"none of its points is on the DTM; the first is at ({x:.10g}, {y:.10g})"

@@ -97,9 +97,13 @@ def _without_repeats(
         cure = "Set `repeats` to sum or first, or `timezone` if the clock changed."
         raise InputError(spec.file, place, "its time is repeated with another value", cure)
     how = "added up" if rule == "sum" else "counted once"
-    warnings += [f"{spec.file.name}: {len(times) - len(unique)} row(s) repeat a time and are {how}."]
+    warnings += [
+        f"{spec.file.name}: {len(times) - len(unique)} row(s) repeat a time and are {how}."
+    ]
     if rule == "sum":
-        return unique, np.where(np.isnan(high), np.nan, np.add.reduceat(np.nan_to_num(values), first))
+        return unique, np.where(
+            np.isnan(high), np.nan, np.add.reduceat(np.nan_to_num(values), first)
+        )
     return unique, values[first] if rule == "first" else high
 
 
@@ -121,14 +125,18 @@ def _intervals(
     return _before_stamps(kind, times, values)
 
 
-def _before_stamps(kind: str, times: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _before_stamps(
+    kind: str, times: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     steps = np.diff(times)
     if kind == "tips":
         usual = np.full(len(steps), max(steps.min(), _LONGEST_TIP))
         silent = steps > usual
     else:
         # A logger's step may change, so a gap is long beside the steps on both of its sides.
-        nearby = np.median(sliding_window_view(np.pad(steps, 5, constant_values=np.median(steps)), 5), axis=1)
+        nearby = np.median(
+            sliding_window_view(np.pad(steps, 5, constant_values=np.median(steps)), 5), axis=1
+        )
         usual = np.maximum(np.maximum(nearby[:-6], nearby[6:]), np.median(steps))
         silent = steps > 1.5 * usual
     spans = np.where(silent, usual, steps)
@@ -155,16 +163,27 @@ def _from_totals(
         highest = max(highest, total)
     steps = np.diff(times)
     if resets:
-        warnings += [f"{spec.file.name}: the total falls {resets} time(s), taken as a reset to zero."]
+        warnings += [
+            f"{spec.file.name}: the total falls {resets} time(s), taken as a reset to zero."
+        ]
     if totals[0] > 0:
-        warnings += [f"{spec.file.name}: the {1000 * totals[0]:.1f} mm of the first row fell before it."]
+        warnings += [
+            f"{spec.file.name}: the {1000 * totals[0]:.1f} mm of the first row fell before it."
+        ]
     if np.any(long := steps > 3 * np.median(steps)):
-        warnings += [f"{spec.file.name}: rain is spread evenly over {long.sum()} gap(s) in the total."]
+        warnings += [
+            f"{spec.file.name}: rain is spread evenly over {long.sum()} gap(s) in the total."
+        ]
     return times, np.array(gains) / steps
 
 
 def _window(
-    spec: RainFile, clock: Clock, edges: np.ndarray, rates: np.ndarray, kind: str, warnings: list[str]
+    spec: RainFile,
+    clock: Clock,
+    edges: np.ndarray,
+    rates: np.ndarray,
+    kind: str,
+    warnings: list[str],
 ) -> tuple[np.ndarray, np.ndarray]:
     start = clock.moment(spec.start, "start", spec) if spec.start else edges[0]
     end = clock.moment(spec.end, "end", spec) if spec.end else edges[-1]
@@ -181,7 +200,9 @@ def _window(
             ]
     cut = np.concatenate([[start], edges[(edges > start) & (edges < end)], [end]])
     outside = 0.0 if kind == "tips" else np.nan
-    return cut, np.concatenate([[outside], rates, [outside]])[np.searchsorted(edges, cut[:-1], "right")]
+    return cut, np.concatenate([[outside], rates, [outside]])[
+        np.searchsorted(edges, cut[:-1], "right")
+    ]
 
 
 def _without_gaps(
@@ -195,7 +216,9 @@ def _without_gaps(
     longest = f"{hours.max():.4g} h from {shown(clock.as_written(spans[hours.argmax(), 0]))}"
     gaps = f"{len(spans)} gap(s) of {hours.sum():.4g} h in all (the longest: {longest})"
     if spec.gaps == "refuse" or missing.all():
-        raise InputError(spec.file, "", f"it has {gaps}", "Fill them, or set `gaps`, `start` or `end`.")
+        raise InputError(
+            spec.file, "", f"it has {gaps}", "Fill them, or set `gaps`, `start` or `end`."
+        )
     if spec.gaps == "dry":
         warnings += [
             f"{spec.file.name} has {gaps}, taken as dry. Any rain then is lost and FS too high; "

@@ -21,7 +21,9 @@ def station_table(spec: RainFile) -> tuple[Table, str]:
     blocks = _arpal_blocks(rows)
     parameter = ""
     if blocks:
-        rainy = {key: block for key, block in blocks.items() if "precipit" in key[1].lower()} or blocks
+        rainy = {
+            key: block for key, block in blocks.items() if "precipit" in key[1].lower()
+        } or blocks
         station = _chosen(spec, [name for name, _ in rainy])
         (_, parameter), rows = next(item for item in rainy.items() if item[0][0] == station)
         if parameter and not {"precipitazione", "pioggia"} & set(words(parameter)):
@@ -58,8 +60,12 @@ def _chosen(spec: RainFile, names: list[str]) -> str:
     if len(fitting) == 1:
         return fitting[0]
     if spec.station:
-        raise InputError(spec.file, "", f"it has no station '{spec.station}'", nearest(spec.station, known))
-    raise InputError(spec.file, "", f"it has several stations: {', '.join(known[:20])}", "Set `station`.")
+        raise InputError(
+            spec.file, "", f"it has no station '{spec.station}'", nearest(spec.station, known)
+        )
+    raise InputError(
+        spec.file, "", f"it has several stations: {', '.join(known[:20])}", "Set `station`."
+    )
 
 
 def value_column(table: Table, spec: RainFile, taken: list[int]) -> int:
@@ -67,7 +73,9 @@ def value_column(table: Table, spec: RainFile, taken: list[int]) -> int:
     if column is not None:
         return column
     # The one other column will do, unless its header names something else.
-    others = [c for c in range(len(table.header)) if c not in taken and any(map(is_value, table.cells(c)))]
+    others = [
+        c for c in range(len(table.header)) if c not in taken and any(map(is_value, table.cells(c)))
+    ]
     if len(others) == 1:
         header = table.header[others[0]]
         rainy = any(word in ROLES["rain"][0] for word in words(header))
@@ -82,7 +90,9 @@ def read_values(table: Table, column: int) -> np.ndarray:
     cells = [0 if str(cell).lower() in traces else cell for cell in table.cells(column)]
     values = table.numbers(column, cells)
     if (valid := table.find("valid", None, "value")) is not None:
-        values[[words(str(cell)) in (["no"], ["false"], ["0"]) for cell in table.cells(valid)]] = np.nan
+        values[[words(str(cell)) in (["no"], ["false"], ["0"]) for cell in table.cells(valid)]] = (
+            np.nan
+        )
     return np.where((values < 0) | np.isin(values, (999.9, 9999, 9999.9, 99999)), np.nan, values)
 
 
@@ -91,7 +101,9 @@ def unit_of(table: Table, column: int | None, spec: RainFile, parameter: str) ->
     unit = (given if column is None else table.unit(column, given)) or stated_unit(parameter)
     if unit not in METRES | METRES_PER_SECOND:
         problem = f"'{unit}' is not a unit of rain" if unit else "it does not state its unit"
-        raise InputError(spec.file, "", problem, "Set `unit` to mm or in, or to a rate such as mm/h.")
+        raise InputError(
+            spec.file, "", problem, "Set `unit` to mm or in, or to a rate such as mm/h."
+        )
     assert unit is not None
     return unit
 

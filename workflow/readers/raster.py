@@ -74,9 +74,13 @@ class Raster:
     def read(self, bounds: Bounds | None = None, cell_size: float | None = None) -> Grid:
         west, south, east, north = bounds or self.bounds
         cell = cell_size or self.cell_size
-        height, width = (max(1, int(np.ceil(s / cell - 1e-3))) for s in (north - south, east - west))
+        height, width = (
+            max(1, int(np.ceil(s / cell - 1e-3))) for s in (north - south, east - west)
+        )
         if height * width > MAX_CELLS_AT_ONCE:
-            problem = f"{height * width:,} cells are wanted at once; the limit is {MAX_CELLS_AT_ONCE:,}"
+            problem = (
+                f"{height * width:,} cells are wanted at once; the limit is {MAX_CELLS_AT_ONCE:,}"
+            )
             raise InputError(self.files[0], "", problem, "Use a larger cell or a smaller area.")
         values = np.full((height, width), np.nan)
         x, y = west + (np.arange(width) + 0.5) * cell, north - (np.arange(height) + 0.5) * cell
@@ -84,17 +88,23 @@ class Raster:
         for first in range(0, height, band):
             columns, rows = self._cell(*np.meshgrid(x, y[first : first + band]))
             inside = self._covers(columns, rows)
-            values[first : first + band][inside] = self._interpolate(columns[inside], rows[inside], stride)
+            values[first : first + band][inside] = self._interpolate(
+                columns[inside], rows[inside], stride
+            )
         return Grid(values, west, north, cell)
 
     def overview(self) -> Array:
-        """Stored values at up to 400 cells across, with only the declared voids as NaN."""
+        """Stored values, thinned, with only the declared voids as NaN."""
         dataset = self.source.dataset
-        return self.source.read(None, (min(dataset.height, _OVERVIEW), min(dataset.width, _OVERVIEW)))
+        return self.source.read(
+            None, (min(dataset.height, _OVERVIEW), min(dataset.width, _OVERVIEW))
+        )
 
     def in_metres(self, stored: Array) -> Array:
         values = stored * self.metres
-        void = np.isin(stored, self.voids) | (values < self.possible[0]) | (values > self.possible[1])
+        void = (
+            np.isin(stored, self.voids) | (values < self.possible[0]) | (values > self.possible[1])
+        )
         return np.where(void, np.nan, values)
 
     def _place(self, columns: Array, rows: Array) -> tuple[Array, Array]:
@@ -107,7 +117,9 @@ class Raster:
 
     def _covers(self, columns: Array, rows: Array) -> NDArray[np.bool_]:
         height, width = self.source.dataset.shape
-        return (abs(columns - width / 2) <= width / 2 + 1e-6) & (abs(rows - height / 2) <= height / 2 + 1e-6)
+        return (abs(columns - width / 2) <= width / 2 + 1e-6) & (
+            abs(rows - height / 2) <= height / 2 + 1e-6
+        )
 
     def _interpolate(self, columns: Array, rows: Array, stride: int) -> Array:
         if not len(columns):
@@ -119,7 +131,9 @@ class Raster:
             spans.append((first, length, max(min(length, 2), length // stride)))
         (top, height, down), (left, width, across) = spans
         values = self.in_metres(self.source.read(Window(left, top, width, height), (down, across)))
-        return _bilinear(values, (rows - top) * down / height - 0.5, (columns - left) * across / width - 0.5)
+        return _bilinear(
+            values, (rows - top) * down / height - 0.5, (columns - left) * across / width - 0.5
+        )
 
 
 def _apply(affine: Any, x: Array, y: Array) -> tuple[Array, Array]:
@@ -127,7 +141,7 @@ def _apply(affine: Any, x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _bilinear(values: Array, rows: Array, columns: Array) -> Array:
-    """Extends linearly over the outer half cell. A void spoils only the points that it weighs on."""
+    """Extends linearly over the outer half cell. A void spoils only what it weighs on."""
     corners = []
     for position, size in zip((rows, columns), values.shape, strict=True):
         first = np.clip(np.floor(position).astype(int), 0, max(size - 2, 0))
@@ -146,10 +160,10 @@ def open_dtm(terrain: Terrain) -> Raster:
     path, (west, south, east, north) = files.files[0], files.dataset.bounds
     crs = parse_crs(terrain.crs, path) if terrain.crs else files.crs
     like_degrees = max(abs(west), abs(east)) <= 361 and max(abs(south), abs(north)) <= 90.1
-    if like_degrees and max(files.dataset.res) < 0.02 and not (crs and crs.is_geographic):
-        if crs is None or crs.geodetic_crs is not None:
-            problem = f"its coordinates look like degrees, but its CRS is {crs.name if crs else 'not given'}"
-            raise InputError(path, "", problem, "Set terrain.crs, for instance to EPSG:4326.")
+    where = crs.name if crs else "no CRS"
+    if like_degrees and max(files.dataset.res) < 0.02 and (crs is None or crs.is_projected):
+        problem = f"its coordinates look like degrees, but it has {where}"
+        raise InputError(path, "", problem, "Set terrain.crs, for instance to EPSG:4326.")
     if crs and crs.is_geographic and not like_degrees:
         problem = f"its CRS, {crs.name}, is in degrees, but its coordinates are not"
         raise InputError(path, "", problem, "Set terrain.crs to the right one.")
@@ -162,17 +176,22 @@ def open_dtm(terrain: Terrain) -> Raster:
     voids = [*_SENTINELS, *([] if terrain.nodata is None else [files.as_stored(terrain.nodata)])]
     dtm = Raster(files, frame, metres, _ELEVATIONS, voids)
     values = _survey(dtm, "Check terrain.z_unit, band and nodata.", terrain.nodata)
-    where = crs.name if crs else "no CRS"
-    dtm.summary += [f"{where}; elevations in {unit}, {np.nanmin(values):.0f} to {np.nanmax(values):.0f} m"]
+    dtm.summary += [
+        f"{where}; elevations in {unit}, {np.nanmin(values):.0f} to {np.nanmax(values):.0f} m"
+    ]
     if frame.scale != 1:
         dtm.summary += [f"worked and mapped in {frame.working.name if frame.working else 'metres'}"]
     if crs is None:
-        dtm.warnings += [f"{path.name} has no CRS, so it is taken to be in metres. Set terrain.crs."]
+        dtm.warnings += [
+            f"{path.name} has no CRS, so it is taken to be in metres. Set terrain.crs."
+        ]
     if min(values.shape) > 2:
         step = dtm.cell_size * files.dataset.height / values.shape[0]
         gradient = np.abs(np.diff(values, axis=0)) / step
         if terrain.z_unit is None and np.mean(gradient[np.isfinite(gradient)] > 1.2) > 0.25:
-            dtm.warnings += [f"{path.name} is implausibly steep. If it is in feet, set terrain.z_unit."]
+            dtm.warnings += [
+                f"{path.name} is implausibly steep. If it is in feet, set terrain.z_unit."
+            ]
     return dtm
 
 
@@ -199,9 +218,9 @@ def _survey(raster: Raster, cure: str, declared: float | None) -> Array:
     levels = np.unique(raster.in_metres(stored))
     levels = levels[np.isfinite(levels)]
     # A zero far below all other ground is a void, not the sea.
-    if raster.possible == _ELEVATIONS and len(levels) > 10 and levels[0] in (0, -raster.metres):
-        if levels[1] - levels[0] > max(30, 3 * np.diff(levels[1:]).max()):
-            raster.voids.append(float(levels[0] / raster.metres))
+    apart = len(levels) > 10 and levels[1] - levels[0] > max(30, 3 * np.diff(levels[1:]).max())
+    if apart and raster.possible == _ELEVATIONS and levels[0] in (0, -raster.metres):
+        raster.voids.append(float(levels[0] / raster.metres))
     values = raster.in_metres(stored)
     marks = np.unique(stored[np.isnan(values) & np.isfinite(stored)])
     if np.isnan(values).all() or len(marks) > 5:

@@ -62,10 +62,10 @@ class RasterFiles:
         if given and stated and not np.isclose(LENGTHS[given], stated, rtol=1e-4):
             problem = f"terrain.z_unit is {given}, but the file says units of {stated:g} m"
             raise InputError(path, "", problem, "Remove the key, or correct the file.")
-        if not given and not stated and crs and not crs.is_geographic:
-            if (axis := crs.axis_info[0]).unit_conversion_factor != 1:
-                problem = f"its x and y are in {axis.unit_name}, but it names no unit of elevation"
-                raise InputError(path, "", problem, "Set terrain.z_unit to us_ft, ft or m.")
+        axis = crs.axis_info[0] if crs and not crs.is_geographic else None
+        if not given and not stated and axis and axis.unit_conversion_factor != 1:
+            problem = f"its x and y are in {axis.unit_name}, but it names no unit of elevation"
+            raise InputError(path, "", problem, "Set terrain.z_unit to us_ft, ft or m.")
         metres = LENGTHS[given] if given else stated or 1.0
         return min(LENGTHS, key=lambda unit: abs(LENGTHS[unit] - metres)), metres
 
@@ -98,20 +98,34 @@ def _mosaic(paths: list[Path], band: int | None, first: Any) -> tuple[Any, list[
     tiles, files = [], []
     for path in paths:
         with _open(path, band) as tile:
-            offset = np.array(~first.transform * (tile.transform.c, tile.transform.f))
-            same_cells = np.allclose(tile.transform[:2] + tile.transform[3:5], first.transform[:2] + first.transform[3:5], rtol=1e-6, atol=0)
-            alike = all(getattr(tile, k) == getattr(first, k) for k in ("crs", "scales", "offsets", "units"))
-            if not (alike and same_cells and np.allclose(offset, offset.round(), atol=0.01, rtol=0)):
+            offset = np.array(first.index(tile.transform.c, tile.transform.f, op=float))[::-1]
+            same_cells = np.allclose(
+                tile.transform[:2] + tile.transform[3:5],
+                first.transform[:2] + first.transform[3:5],
+                rtol=1e-6,
+                atol=0,
+            )
+            alike = all(
+                getattr(tile, k) == getattr(first, k) for k in ("crs", "scales", "offsets", "units")
+            )
+            if not (
+                alike and same_cells and np.allclose(offset, offset.round(), atol=0.01, rtol=0)
+            ):
                 problem = f"its CRS, units or cells do not match those of {paths[0].name}"
-                raise InputError(path, "", problem, "Merge the tiles first, for instance with gdalwarp.")
+                raise InputError(
+                    path, "", problem, "Merge the tiles first, for instance with gdalwarp."
+                )
             tiles.append((path, *offset.round().astype(int), tile.width, tile.height))
             files += [path, *map(Path, tile.files)]
     left, top = (min(tile[axis] for tile in tiles) for axis in (1, 2))
     right, bottom = (max(tile[axis] + tile[axis + 2] for tile in tiles) for axis in (1, 2))
     add = ElementTree.SubElement
-    root = ElementTree.Element("VRTDataset", rasterXSize=f"{right - left}", rasterYSize=f"{bottom - top}")
-    transform = first.transform * rasterio.Affine.translation(int(left), int(top))
-    add(root, "GeoTransform").text = ",".join(map(repr, transform.to_gdal()))
+    root = ElementTree.Element(
+        "VRTDataset", rasterXSize=f"{right - left}", rasterYSize=f"{bottom - top}"
+    )
+    cells, (west, north) = first.transform, first.xy(top, left, offset="ul")
+    corner_and_cells = (float(west), cells.a, cells.b, float(north), cells.d, cells.e)
+    add(root, "GeoTransform").text = ",".join(map(repr, corner_and_cells))
     layer = add(root, "VRTRasterBand", dataType="Float64", band="1")
     add(layer, "NoDataValue").text = "nan"
     for path, column, row, width, height in tiles:

@@ -17,7 +17,8 @@ _MONTH = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in n
 _STAMP = re.compile(
     r"(?:[a-z]{3,9},? (?=\d+[-/. ][\da-z]+[-/. ]\d|[a-z]))?"
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-/. ]+(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{1,4})"
-    r"(?:(?:t|[ ,_]+)(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?:(?:t|[ ,_]+)(?P<hour>\d{1,2})"
+    r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r" ?(?P<half>[ap])?\.?m?\.? ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?)?)?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[t ]?(\d\d)?(\d\d)?(\d\d)?z?")
@@ -27,7 +28,7 @@ _DAY = 86400
 
 @dataclass(frozen=True)
 class Stamps:
-    """`clock` is in s since 1970 as written; `offsets` from UTC are there if the file gives them."""
+    """`clock` is in s since 1970 as written; `offsets` are from UTC, if the file has them."""
 
     clock: np.ndarray
     offsets: np.ndarray | None
@@ -109,7 +110,9 @@ def read_stamps(table: Table, spec: DatedTable) -> Stamps:
         problem = "only some times have an offset from UTC"
         raise table.error(offsets.index(None), columns[0], problem, "Give it on all, or on none.")
     words = "" if parse_stamp(cells[0], None) else "day first" if order else "month first"
-    return Stamps(clocks[order], None if None in offsets else np.array(offsets), columns, words, unsure)
+    return Stamps(
+        clocks[order], None if None in offsets else np.array(offsets), columns, words, unsure
+    )
 
 
 def _choose_order(table: Table, clocks: dict[bool, np.ndarray]) -> tuple[bool, bool]:
@@ -141,6 +144,8 @@ def _time_columns(table: Table, spec: DatedTable) -> list[int]:
     column = written[0] if len(written) == 1 else table.require("time", None, "time")
     if not all(re.fullmatch(r"[^:]*|.*[T ]00:00(:00)?", str(c)) for c in table.cells(column)):
         return [column]
-    clocks = [c for c, cell in first.items() if re.fullmatch(r"\d\d?:\d\d(:\d\d)?( [AP]M)?", str(cell))]
+    clocks = [
+        c for c, cell in first.items() if re.fullmatch(r"\d\d?:\d\d(:\d\d)?( [AP]M)?", str(cell))
+    ]
     clock = clocks[-1] if clocks else table.find("clock", None, "time")
     return [column] if clock in (None, column) else [column, clock]  # type: ignore[list-item]

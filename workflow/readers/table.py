@@ -63,10 +63,14 @@ class Table:
             if len(found) == 1 or (found and role in ("name", "station") and given is None):
                 return found[0]
             if found:
-                problem = f"these columns all fit `{key}`: {', '.join(self.header[c] for c in found)}"
+                problem = (
+                    f"these columns all fit `{key}`: {', '.join(self.header[c] for c in found)}"
+                )
                 raise InputError(self.path, "", problem, f"Name one with `{key}`, or rename them.")
         if given is not None:
-            raise InputError(self.path, "", f"it has no column '{given}'", nearest(given, self.header))
+            raise InputError(
+                self.path, "", f"it has no column '{given}'", nearest(given, self.header)
+            )
         return None
 
     def require(self, role: str, given: str | None, key: str) -> int:
@@ -78,16 +82,21 @@ class Table:
 
     def unit(self, column: int, given: str | None) -> str | None:
         stated = stated_unit(self.header[column])
-        if given and stated and given.partition("/")[0] != stated.partition("/")[0]:
-            if {given, stated} != {"ft", "us_ft"}:
-                problem = f"`unit` is {given}, but the header '{self.header[column]}' says {stated}"
-                raise InputError(self.path, "", problem, "Correct one of them.")
-        return stated if stated and given and "/" in stated and "/" not in given else given or stated
+        named = {unit.removeprefix("us_") for unit in (given, stated) if unit}
+        rates, lengths = {u for u in named if "/" in u}, {u.partition("/")[0] for u in named}
+        if len(lengths) > 1 or len(rates) > 1:
+            problem = f"`unit` is {given}, but the header '{self.header[column]}' says {stated}"
+            raise InputError(self.path, "", problem, "Correct one of them.")
+        return (
+            stated if stated and given and "/" in stated and "/" not in given else given or stated
+        )
 
     def numbers(self, column: int, cells: list[Any] | None = None) -> np.ndarray:
         """NaN where a value is marked as missing."""
         cells = self.cells(column) if cells is None else cells
-        texts = {cell: _tidied(cell) for cell in cells if isinstance(cell, str) and not is_missing(cell)}
+        texts = {
+            cell: _tidied(cell) for cell in cells if isinstance(cell, str) and not is_missing(cell)
+        }
         decimal = self.decimal or self._decimal_mark(column, list(texts.values()))
         read = {}
         for cell, text in texts.items():
@@ -95,7 +104,11 @@ class Table:
             grouping = "," if decimal == "." else "."
             whole = whole.replace(grouping, "") if _GROUPED[grouping].fullmatch(whole) else whole
             plain = f"{whole}{'.' if mark else ''}{fraction}"
-            if grouping in whole + fraction or not _NUMBER.fullmatch(plain) or np.isinf(float(plain)):
+            if (
+                grouping in whole + fraction
+                or not _NUMBER.fullmatch(plain)
+                or np.isinf(float(plain))
+            ):
                 problem = f"'{cell:.40}' is not a number with '{decimal}' as its decimal mark"
                 cure = "Correct it, or leave the cell empty if the value is missing."
                 raise self.error(cells.index(cell), column, problem, cure)
@@ -161,7 +174,9 @@ def as_table(spec: TableFile, rows: list[Row], layout: str, named: Sequence[str 
     while body and _is_footer(body[-1][1]):
         body.pop()
     if not body:
-        raise InputError(spec.file, "", "it has no rows of data", "Check that it is the right file.")
+        raise InputError(
+            spec.file, "", "it has no rows of data", "Check that it is the right file."
+        )
     width = max(len(row) for _, row in body)
     if header and width > len(header) and layout in ("commas", "spaces"):
         _refuse_split_values(spec.file, layout, at is not None and rows[at][0], len(header), body)
@@ -188,9 +203,10 @@ def _header_row(rows: list[Row], known: set[str]) -> int | None:
     best, most = None, 1
     for position, (_, row) in enumerate(rows[:_HEADER_WITHIN]):
         names = sum(isinstance(cell, str) and plain_name(cell) in known for cell in row)
-        if names >= max(most, 2) and sum(map(is_value, row)) < names - 1 + (len(row) > 2):
-            if names > most or not any(_is_data(r) for _, r in rows[best or 0 : position]):
-                best, most = position, names
+        if names < max(most, 2) or sum(map(is_value, row)) >= names:
+            continue
+        if names > most or not any(_is_data(r) for _, r in rows[best or 0 : position]):
+            best, most = position, names
     if best is not None:
         return best
     first = next((n for n, (_, row) in enumerate(rows) if _is_data(row)), 1)
@@ -206,4 +222,6 @@ def _is_data(row: list[Any]) -> bool:
 def _is_footer(row: list[Any]) -> bool:
     label = next(("".join(words(str(cell))) for cell in row if cell != ""), "")
     totals = ("total", "totale", "totali", "sum", "somma", "datiletti", "mean", "media", "average")
-    return label in totals or not any(is_value(c) or re.search(r"\d:\d\d", c) for c in row[1:] + row[:1])
+    return label in totals or not any(
+        is_value(c) or re.search(r"\d:\d\d", c) for c in row[1:] + row[:1]
+    )

@@ -43,4 +43,6 @@ def read_text(path: Path) -> str:
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(path, "", "this is not a text file", "Save it as CSV, xlsx or plain text.")
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )

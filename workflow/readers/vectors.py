@@ -61,7 +61,7 @@ def read_features(path: Path, layer: str | None, kind: str, layer_key: str) -> F
             options = {"layer": fitting[0], "force_2d": True, "max_features": MAX_FEATURES + 1}
             meta, _, geometry, fields = pyogrio.raw.read(path, **options)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
-        problem = f"it cannot be read as a vector file ({str(error):.200})"
+        problem = f"it cannot be read as a vector file ({error!s:.200})"
         raise InputError(path, "", problem, "Save it as a GeoPackage.") from None
     if not 0 < len(geometry) <= MAX_FEATURES:
         problem = f"it must have 1 to {MAX_FEATURES:,} features"
@@ -69,7 +69,9 @@ def read_features(path: Path, layer: str | None, kind: str, layer_key: str) -> F
     shapes = shapely.from_wkb(geometry, on_invalid="ignore")
     for number, shape in enumerate(shapes, 1):
         if shape is None or shape.is_empty or kind not in shape.geom_type:
-            raise InputError(path, f"feature {number}", f"it is not a {kind}", "Remove or redraw it.")
+            raise InputError(
+                path, f"feature {number}", f"it is not a {kind}", "Remove or redraw it."
+            )
     columns = [field.tolist() for field in fields]
     rows = [(n + 1, [as_cell(column[n]) for column in columns]) for n in range(len(shapes))]
     return Features(shapes, Table(path, list(meta["fields"]), rows, "vector file"), meta["crs"])
@@ -79,7 +81,11 @@ def _placed(spec: VectorFile, dtm: Raster, kind: str) -> tuple[list[str], Any, l
     features = read_features(spec.file, spec.layer, kind, "layer")
     table, crs = features.attributes, spec.crs or features.crs
     # GeoJSON without a CRS is read as degrees, whatever its coordinates are.
-    if not spec.crs and crs == "EPSG:4326" and np.abs(shapely.total_bounds(features.shapes)).max() > 360:
+    if (
+        not spec.crs
+        and crs == "EPSG:4326"
+        and np.abs(shapely.total_bounds(features.shapes)).max() > 360
+    ):
         crs = None
     shapes = shapely.transform(features.shapes, partial(dtm.to_working, crs=crs))
     if not shapely.intersects(shapely.box(*dtm.bounds), shapely.envelope(shapes)).any():
@@ -100,13 +106,17 @@ def read_lines(spec: VectorFile, dtm: Raster) -> Lines:
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         problem = f"{count} lines are called '{name}'"
-        raise InputError(spec.file, "", problem, "Rename them, or set `field` to a unique attribute.")
+        raise InputError(
+            spec.file, "", problem, "Rename them, or set `field` to a unique attribute."
+        )
     lines = {}
     for name, shape in zip(names, shapes, strict=True):
         parts = shapely.get_parts(shape)
         parts = parts if len(parts) == 1 else shapely.get_parts(shapely.line_merge(shape))
         if len(parts) != 1:
-            raise InputError(spec.file, f"line '{name}'", "it is in pieces", "Join them, or split it.")
+            raise InputError(
+                spec.file, f"line '{name}'", "it is in pieces", "Join them, or split it."
+            )
         lines[name] = shapely.get_coordinates(parts[0])
     return Lines(lines, summary, [])
 

@@ -28,18 +28,40 @@ def threshold_figure(rows: list[Row], gauges: dict[str, dict[str, Any]], most: f
     durations = sorted({row["duration_h"] for row in rows})
     for position, state in enumerate(dict.fromkeys(row["antecedent"] for row in rows)):
         own = [row for row in rows if row["antecedent"] == state]
-        found = np.reshape([(r["duration_h"], r["intensity_mm_h"]) for r in own if r["status"] == "ok"], (-1, 2))
+        found = np.reshape(
+            [(r["duration_h"], r["intensity_mm_h"]) for r in own if r["status"] == "ok"], (-1, 2)
+        )
         unstable = own[0]["status"] == "unstable_before_rain"
         name = f"{label(state)}: {'unstable before rain' if unstable else 'threshold'}"
         ax.plot(*found.T, "o-", color=colour(position), label=name)
         if safe := [row["duration_h"] for row in own if row["status"] == "never_fails"]:
-            ax.plot(safe, [most] * len(safe), "^", mfc="none", ms=7 + 2 * position, color=colour(position), label=f"{label(state)}: stands under this")
+            ax.plot(
+                safe,
+                [most] * len(safe),
+                "^",
+                mfc="none",
+                ms=7 + 2 * position,
+                color=colour(position),
+                label=f"{label(state)}: stands under this",
+            )
     hours = np.geomspace(durations[0] / 1.5, durations[-1] * 1.5, 60)
     for position, (name, gauge) in enumerate(gauges.items()):
         if any(gauge["rates"]):
             dashes = ("--", ":", "-.")[position % 3]
-            ax.plot(hours, greatest_intensities(gauge, hours), dashes, color=BLUE, label=f"{label(name)} (storm)")
-    ax.set(xscale="log", yscale="log", xlabel="Duration (h)", ylabel="Mean intensity (mm/h)", xlim=hours[[0, -1]])
+            ax.plot(
+                hours,
+                greatest_intensities(gauge, hours),
+                dashes,
+                color=BLUE,
+                label=f"{label(name)} (storm)",
+            )
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlabel="Duration (h)",
+        ylabel="Mean intensity (mm/h)",
+        xlim=hours[[0, -1]],
+    )
     ax.set_xticks(durations)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     for axis in (ax.xaxis, ax.yaxis):
@@ -55,11 +77,20 @@ def probability_figure(row: Row) -> Figure:
     chance, spread, ranking = drawn.subplots(1, 3)
     history = {key: np.array([step[key] for step in row["history"]]) for key in row["history"][0]}
     bands = (
-        (chance, "probability_low", "probability", "probability_high", "Probability of failure by then", "95% interval"),
+        (
+            chance,
+            "probability_low",
+            "probability",
+            "probability_high",
+            "Probability of failure by then",
+            "95% interval",
+        ),
         (spread, "fs_p05", "fs_p50", "fs_p95", "Factor of safety", "5% to 95% of samples"),
     )
     for ax, *keys, name, band in bands:
-        low, middle, high = (np.where(np.isfinite(history[key]), history[key], np.nan) for key in keys)
+        low, middle, high = (
+            np.where(np.isfinite(history[key]), history[key], np.nan) for key in keys
+        )
         if len(middle) == 1:
             ax.errorbar([0], middle, np.abs([middle - low, high - middle]), fmt="o", color=BLUE)
         ax.fill_between(history["time_h"], low, high, color=SKY, alpha=0.4, lw=0)
@@ -77,10 +108,21 @@ def probability_figure(row: Row) -> Figure:
 def roc_figure(scores: dict[str, Any]) -> Figure:
     drawn = figure(3.6)
     ax = drawn.subplots()
-    for position, (key, name) in enumerate((("fs", "factor of safety"), ("slope", "slope angle alone"))):
+    for position, (key, name) in enumerate(
+        (("fs", "factor of safety"), ("slope", "slope angle alone"))
+    ):
         if curve := scores[key]:
-            ax.plot(curve["false_rate"], curve["true_rate"], color=colour(position), label=f"{name}: AUC {curve['auc']:.2f}")
+            ax.plot(
+                curve["false_rate"],
+                curve["true_rate"],
+                color=colour(position),
+                label=f"{name}: AUC {curve['auc']:.2f}",
+            )
     ax.plot([0, 1], [0, 1], color="#999999", lw=0.8, ls="--", label="chance")
-    ax.set(xlabel="Share of stable points flagged", ylabel="Share of landslides flagged", aspect="equal")
+    ax.set(
+        xlabel="Share of stable points flagged",
+        ylabel="Share of landslides flagged",
+        aspect="equal",
+    )
     ax.legend(loc="lower left", bbox_to_anchor=(1.02, 0))
     return drawn

@@ -32,7 +32,9 @@ class Content:
             self.thresholds += section.threshold_rows()
             self.probabilities += (row | {"history": None} for row in section.probability_rows())
             self.sections[section.name] = replace(section)  # without the records that it has read
-        self.ranked = sorted((r for r in self.rows if r["status"] == "ok"), key=lambda r: r["fs_min"])
+        self.ranked = sorted(
+            (r for r in self.rows if r["status"] == "ok"), key=lambda r: r["fs_min"]
+        )
         self.order = list(dict.fromkeys(row["section"] for row in self.ranked))
         self.count = self.config["output"]["report_sections"]
 
@@ -109,7 +111,9 @@ class Content:
                     continue
                 shown = piezometer | {"name": name, "scenario": scenario}
                 if compared := section_figures.piezometer_figure(result, scenario, piezometer):
-                    image = self.gallery.add(f"piezometer.{slug(name)}.{slug(scenario)}", compared[0])
+                    image = self.gallery.add(
+                        f"piezometer.{slug(name)}.{slug(scenario)}", compared[0]
+                    )
                     shown |= {"image": image, "rms": compared[1], "bias": compared[2]}
                 yield shown
 
@@ -117,7 +121,9 @@ class Content:
         found = {row["section"] for row in self.thresholds if row["status"] != "failed"}
         for name in [name for name in self.order if name in found][: self.count]:
             rows = [r for r in self.thresholds if r["section"] == name and r["status"] != "failed"]
-            gauges = {s: g for s in self.results.scenarios if (g := gauge_of(self.sections[name], s))}
+            gauges = {
+                s: g for s in self.results.scenarios if (g := gauge_of(self.sections[name], s))
+            }
             most = parse_quantity(self.config["thresholds"]["max_intensity"], METRES_PER_SECOND, "")
             drawn = analysis_figures.threshold_figure(rows, gauges, most * 1000 * HOUR)
             yield name, self.gallery.add(f"thresholds.{slug(name)}", drawn)
@@ -133,7 +139,9 @@ class Content:
         path = self.results.out / layout.SCORES
         if self.config["inventory"] and path.exists():
             for scenario, scores in read_json(path).items():
-                image = self.gallery.add(f"roc.{slug(scenario)}", analysis_figures.roc_figure(scores))
+                image = self.gallery.add(
+                    f"roc.{slug(scenario)}", analysis_figures.roc_figure(scores)
+                )
                 yield scores | {"scenario": scenario, "image": image}
 
     def _maps(self) -> dict[str, Any]:
@@ -145,9 +153,13 @@ class Content:
         from workflow.report import map_figures
         from workflow.schema.inputs import Terrain
 
-        basemap = map_figures.Basemap(open_dtm(Terrain.model_validate(self.config["terrain"])), lines)
+        basemap = map_figures.Basemap(
+            open_dtm(Terrain.model_validate(self.config["terrain"])), lines
+        )
         shown: dict[str, Any] = {"maps": []}
-        worst_first = dict.fromkeys([*(row["scenario"] for row in self.ranked), *self.results.scenarios])
+        worst_first = dict.fromkeys(
+            [*(row["scenario"] for row in self.ranked), *self.results.scenarios]
+        )
         for scenario in list(worst_first)[:_MOST_MAPS] if lines else ():
             key = (scenario, self.results.methods[0])
             rows = [row for row in self.rows if (row["scenario"], row["method"]) == key]
@@ -155,9 +167,13 @@ class Content:
             fails = any(row["t_failure_h"] is not None for row in rows)
             failure = out / layout.failure_time_raster(scenario) if fails else None
             if (fs := out / layout.fs_raster(scenario)).exists():
-                drawn = map_figures.hazard_figure(basemap, fs, failure, failed, self.order[: self.count])
+                drawn = map_figures.hazard_figure(
+                    basemap, fs, failure, failed, self.order[: self.count]
+                )
                 shown["maps"].append((scenario, self.gallery.add(f"map.{slug(scenario)}", drawn)))
         if bedrock and (out / layout.BEDROCK_RASTER).exists():
             drawn = map_figures.bedrock_figure(basemap, out / layout.BEDROCK_RASTER, bedrock)
-            shown["bedrock"] = bedrock["diagnostics"] | {"image": self.gallery.add("bedrock", drawn)}
+            shown["bedrock"] = bedrock["diagnostics"] | {
+                "image": self.gallery.add("bedrock", drawn)
+            }
         return shown

@@ -11,7 +11,14 @@ from matplotlib.figure import Figure
 from workflow.files import atomic, remove
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
+BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+)
 SERIES = ("#222222", ORANGE, GREEN, PINK, BLUE, VERMILION, SKY)
 WIDTH = 9.0
 

@@ -42,14 +42,18 @@ class Basemap:
         if min(ground.shape) > 1:
             down, across = np.gradient(ground, cell)
             light = LightSource(315, 45).direction
-            self.shade = (light[2] - across * light[0] + down * light[1]) / np.sqrt(1 + across**2 + down**2)
+            self.shade = (light[2] - across * light[0] + down * light[1]) / np.sqrt(
+                1 + across**2 + down**2
+            )
 
     @property
     def aspect(self) -> float:
         width, height = np.ptp(self.corners, axis=0)
         return float(height / width)
 
-    def draw(self, ax: Axes, raster: Path, band: int = 1, ceiling: float = np.nan, **style: Any) -> Any:
+    def draw(
+        self, ax: Axes, raster: Path, band: int = 1, ceiling: float = np.nan, **style: Any
+    ) -> Any:
         """The raster over the hillshade. Its infinite values are drawn as `ceiling`."""
         ax.imshow(self.shade, extent=self.extent, cmap="gray", vmin=-0.4, vmax=1.05)
         with rasterio.open(raster) as source:
@@ -59,8 +63,15 @@ class Basemap:
             values = source.read(band, window=window, out_shape=shape)
             west, south, east, north = source.window_bounds(window)
         values = np.where(np.isinf(values), ceiling, values)
-        image = ax.imshow(values, extent=(west, east, south, north), interpolation="nearest", **style)
-        ax.set(xlim=self.corners[:, 0], ylim=self.corners[:, 1], xlabel="Easting (m)", ylabel="Northing (m)")
+        image = ax.imshow(
+            values, extent=(west, east, south, north), interpolation="nearest", **style
+        )
+        ax.set(
+            xlim=self.corners[:, 0],
+            ylim=self.corners[:, 1],
+            xlabel="Easting (m)",
+            ylabel="Northing (m)",
+        )
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(4))
         ax.tick_params(axis="y", labelrotation=90)
@@ -78,7 +89,9 @@ class Basemap:
         for name in self.lines if len(self.lines) <= _MOST_NAMED else named[:_MOST_NAMED]:
             if name in self.lines:
                 x, y = self.lines[name][0]
-                ax.annotate(label(name), (x, y), (0, 4), textcoords="offset points", path_effects=_HALO)
+                ax.annotate(
+                    label(name), (x, y), (0, 4), textcoords="offset points", path_effects=_HALO
+                )
 
 
 def hazard_figure(
@@ -111,17 +124,50 @@ def bedrock_figure(basemap: Basemap, raster: Path, bedrock: Record) -> Figure:
         for bound, marker in ((False, "o"), (True, "v")):
             chosen = holes["lower_bound"] == bound
             size = 12 if len(chosen) < 500 else 1
-            ax.scatter(holes["x"][chosen], holes["y"][chosen], size, "white", marker=marker, edgecolors="black", lw=0.5)
+            ax.scatter(
+                holes["x"][chosen],
+                holes["y"][chosen],
+                size,
+                "white",
+                marker=marker,
+                edgecolors="black",
+                lw=0.5,
+            )
     basemap.draw_sections(maps[0], set(), [])
 
     found = bedrock["diagnostics"]
-    variogram.plot(found["curve"]["lag"], found["curve"]["gamma"], color="black", label=found["variogram"]["model"])
-    variogram.plot(found["empirical"]["lag"], found["empirical"]["gamma"], "o", color=BLUE, label="from the holes")
-    variogram.set(title="Variogram", xlabel="Distance (m)", ylabel="Semivariance (m²)", xlim=0, ylim=0)
+    variogram.plot(
+        found["curve"]["lag"],
+        found["curve"]["gamma"],
+        color="black",
+        label=found["variogram"]["model"],
+    )
+    variogram.plot(
+        found["empirical"]["lag"],
+        found["empirical"]["gamma"],
+        "o",
+        color=BLUE,
+        label="from the holes",
+    )
+    variogram.set(
+        title="Variogram", xlabel="Distance (m)", ylabel="Semivariance (m²)", xlim=0, ylim=0
+    )
     variogram.legend(loc="lower right")
     left_out = found["leave_one_out"]
-    check.errorbar(left_out["measured"], left_out["predicted"], left_out["std"], fmt="o", ms=3, lw=0.4, color=BLUE)
+    check.errorbar(
+        left_out["measured"],
+        left_out["predicted"],
+        left_out["std"],
+        fmt="o",
+        ms=3,
+        lw=0.4,
+        color=BLUE,
+    )
     middle = float(holes["depth"].mean())
     check.axline((middle, middle), slope=1, color=VERMILION, lw=0.8, ls="--")
-    check.set(title="Each hole from the others, ± 1 sd", xlabel="Measured depth (m)", ylabel="Kriged depth (m)")
+    check.set(
+        title="Each hole from the others, ± 1 sd",
+        xlabel="Measured depth (m)",
+        ylabel="Kriged depth (m)",
+    )
     return drawn

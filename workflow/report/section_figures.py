@@ -27,7 +27,9 @@ def section_figure(view: SectionView, title: str) -> Figure:
     panels = (("P", view.ground[:, None] - view.depths, 1), ("D", view.depths, 2))
     for name, level, column in panels:
         ax = axes[name]
-        image = ax.pcolormesh(x, level, head, cmap=_HEADS, vmin=-limit, vmax=limit, shading="gouraud")
+        image = ax.pcolormesh(
+            x, level, head, cmap=_HEADS, vmin=-limit, vmax=limit, shading="gouraud"
+        )
         if name == "D" and head.min() < 0 < head.max():
             ax.contour(x, level, head, [0], colors="#08306b", linewidths=1)
         ax.plot(view.x, level[:, [0, -1]], color="#444444", lw=0.7)
@@ -40,15 +42,30 @@ def section_figure(view: SectionView, title: str) -> Figure:
     axes["P"].set_adjustable("datalim")
     axes["D"].set(xlabel="Distance (m)", ylabel="Depth below ground (m)")
     axes["D"].set_ylim(1.05 * view.depths.max(), 0)
-    axes["D"].fill_between(view.x, view.depths[:, -1], 1.05 * view.depths.max(), color="#d9d9d9", lw=0)
-    keys = (("water table", "#08306b", 1), ("seepage face", GREEN, 3), ("critical surface", VERMILION, 2))
+    axes["D"].fill_between(
+        view.x, view.depths[:, -1], 1.05 * view.depths.max(), color="#d9d9d9", lw=0
+    )
+    keys = (
+        ("water table", "#08306b", 1),
+        ("seepage face", GREEN, 3),
+        ("critical surface", VERMILION, 2),
+    )
     for name, shade, width in keys:
         axes["P"].plot([], [], color=shade, lw=width, label=name)
     axes["P"].legend(loc="upper right" if view.ground[0] > view.ground[-1] else "upper left")
-    drawn.colorbar(image, ax=[axes["P"], axes["D"]], label="Pressure head (m)", extend="both", pad=0.01, aspect=35)
+    drawn.colorbar(
+        image,
+        ax=[axes["P"], axes["D"]],
+        label="Pressure head (m)",
+        extend="both",
+        pad=0.01,
+        aspect=35,
+    )
 
     along = view.shown.fs_along
-    axes["A"].plot(view.shown.stations, np.where(np.isfinite(along), along, np.nan), color=colour(0))
+    axes["A"].plot(
+        view.shown.stations, np.where(np.isfinite(along), along, np.nan), color=colour(0)
+    )
     axes["A"].set(xlabel="Distance (m)", ylabel="Lowest FS under each point", xlim=view.x[[0, -1]])
     axes["A"].set_ylim(view.fs_range[0], 1.5 * view.fs_range[1])
     axes["A"].axhline(1, color=VERMILION, lw=0.8, ls="--")
@@ -60,7 +77,13 @@ def _draw_history(ax: Axes, view: SectionView) -> None:
     hours = view.shown.times / HOUR
     for position, (method, fs) in enumerate(view.fs.items()):
         marker = "o" if len(hours) == 1 else ""
-        ax.plot(hours, np.where(np.isfinite(fs), fs, np.nan), color=colour(position), marker=marker, label=label(method))
+        ax.plot(
+            hours,
+            np.where(np.isfinite(fs), fs, np.nan),
+            color=colour(position),
+            marker=marker,
+            label=label(method),
+        )
     ax.axhline(1, color=VERMILION, lw=0.8, ls="--")
     ax.set(xlabel="Time (h)", ylabel="Factor of safety", ylim=view.fs_range)
     if len(view.fs) > 1:
@@ -87,7 +110,7 @@ def piezometer_figure(
         return None
     tip = float(height(line, x)[0] - depth)
     (times,) = read_series(result.files.scenario(scenario).pressure, "time")
-    computed = heads_at(result, scenario, np.array([[x[0], tip]]), np.arange(len(times)))[:, 0]
+    computed = heads_at(result, scenario, x, np.array([[depth]]), np.arange(len(times))).ravel()
     read_at, values = np.array(piezometer["measured"][scenario])
     as_head: dict[str, Array] = {"water_depth": depth - values, "water_level": values - tip}
     measured = as_head.get(piezometer["kind"], values)

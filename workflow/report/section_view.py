@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+import seepage
+from workflow.model.columns import HeadSampler
 from workflow.model.section import Array, height
 from workflow.results import SectionResult
 from workflow.schema.units import HOUR
@@ -16,11 +18,9 @@ from workflow.store.series import read_series
 _COLUMNS, _LEVELS, _FRAMES, _CURVE_POINTS = 240, 20, 80, 600
 
 
-def heads_at(result: SectionResult, scenario: str, points: Array, frames: Any) -> Array:
-    """Pressure head at (k, 2) points, for the times with these indices."""
-    import seepage
-
-    interpolate = seepage.Mesh(**read_mesh(result.files.mesh)).interpolator(points)
+def heads_at(result: SectionResult, scenario: str, x: Array, depths: Array, frames: Any) -> Array:
+    """Pressure head (frame, column, level), for the times with these indices."""
+    interpolate = HeadSampler(seepage.Mesh(**read_mesh(result.files.mesh)), x, depths)
     path = result.files.scenario(scenario).pressure
     parts = np.array_split(frames, 1 + len(frames) // 100)
     return np.concatenate([interpolate(read_series(path, "pressure_head", at=p)[0]) for p in parts])
@@ -69,8 +69,7 @@ class SectionView:
         x = np.linspace(line[0, 0], line[-1, 0], _COLUMNS)
         ground = height(line, x)
         depths = section.cover(x)[:, None] * np.linspace(0, 1, _LEVELS) ** 2
-        points = np.column_stack([x.repeat(_LEVELS), (ground[:, None] - depths).ravel()])
-        head = heads_at(result, scenario, points, frames).reshape(len(frames), *depths.shape)
+        head = heads_at(result, scenario, x, depths, frames)
         path = result.files.scenario(scenario).pressure
         ends, seeping = read_series(path, "ground_x", "seepage_face", at=frames)
         runs = (np.flatnonzero(np.diff(s != 0, prepend=False, append=False)) for s in seeping)
@@ -87,7 +86,9 @@ class SectionView:
     @property
     def head_limit(self) -> float:
         """The colours span this much head either side of zero."""
-        return float(np.ceil(2 * np.clip(max(self.head.max(), -np.median(self.head[0])), 0.5, 30)) / 2)
+        return float(
+            np.ceil(2 * np.clip(max(self.head.max(), -np.median(self.head[0])), 0.5, 30)) / 2
+        )
 
     @property
     def fs_range(self) -> tuple[float, float]:
@@ -127,4 +128,6 @@ def _with_depth(surface: Array, ground: Array) -> Array:
 
 def _listed(values: Array) -> Any:
     """JSON has no infinity, so that is null."""
-    return np.where(np.isfinite(values), np.round(values, 3).astype(object), np.array(None)).tolist()
+    return np.where(
+        np.isfinite(values), np.round(values, 3).astype(object), np.array(None)
+    ).tolist()

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from workflow.schema.base import Model, Name, Point, OneOrMore
+from workflow.schema.base import Model, Name, OneOrMore, Point
 from workflow.schema.flow import Initial
 from workflow.schema.inputs import PiezometerFile
 from workflow.schema.units import HOUR, Duration, Rate

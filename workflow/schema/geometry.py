@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
-from workflow.schema.base import InputPath, Model, Name, Points, OneOrMore, by_form
+from workflow.schema.base import InputPath, Model, Name, OneOrMore, Points, by_form
 from workflow.schema.inputs import BoreholeFile, VectorFile
 
 
@@ -103,7 +103,9 @@ class AutoSections(Model):
     area: Vectors | None = Field(None, description="Polygons within which to trace.")
     min_slope: float = Field(10.0, ge=0, lt=90, description="Gentler ground is left out, degrees.")
     min_length: float = Field(20.0, gt=0, description="Shorter lines are left out, m.")
-    max_length: float = Field(1000.0, gt=0, le=10_000, description="Lines are cut to this length, m.")
+    max_length: float = Field(
+        1000.0, gt=0, le=10_000, description="Lines are cut to this length, m."
+    )
     channel_area: float = Field(
         20_000.0, gt=0, description="A line ends where this much ground drains through it, m2."
     )

@@ -59,7 +59,9 @@ class BoreholeFile(TableFile):
     file: InputPath = Field(description="CSV, text, xlsx, a vector file or AGS4.")
     x: str | None = Field(None, description="Column of easting or longitude.")
     y: str | None = Field(None, description="Column of northing or latitude.")
-    depth: str | None = Field(None, description="Column of the depth to rock. `>3` is a lower bound.")
+    depth: str | None = Field(
+        None, description="Column of the depth to rock. `>3` is a lower bound."
+    )
     name: str | None = Field(None, description="Column of the holes' names.")
     reached_rock: str | None = Field(
         None, description="Column of yes or no. With no, the depth is a lower bound."

@@ -50,9 +50,9 @@ def explain(error: ValidationError, model: type[BaseModel], source: Source) -> l
 def _written_key(location: Key, values: Any) -> Key:
     key = []
     for part in location:
-        if isinstance(values, dict) and part in values:
-            values = values[part]
-        elif isinstance(values, list) and isinstance(part, int) and part < len(values):
+        if (isinstance(values, dict) and part in values) or (
+            isinstance(values, list) and isinstance(part, int) and part < len(values)
+        ):
             values = values[part]
         elif _TAG.fullmatch(str(part)) or (isinstance(part, int) and not isinstance(values, list)):
             continue
@@ -80,9 +80,8 @@ def _problem_and_cure(detail: ErrorDetails, key: Key, model: type[BaseModel]) ->
     if kind == "value_error":
         problem, _, cure = str(context["error"]).partition(". ")
         return problem, f"{cure.rstrip('.')}." if cure else ""
-    if expected := _EXPECTED.get(kind.split("_")[0]):
-        if "too_" not in kind:
-            return f"{found} does not fit this key", f"Give {expected}."
+    if (expected := _EXPECTED.get(kind.split("_")[0])) and "too_" not in kind:
+        return f"{found} does not fit this key", f"Give {expected}."
     return f"{found} is out of range", re.sub(r"^\w+ should", "It should", detail["msg"]) + "."
 
 

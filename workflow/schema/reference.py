@@ -19,8 +19,8 @@ Generated from the config model by `make reference`. `config/schema.json` gives 
 
 - Paths are relative to the config file.
 - Bare numbers are m, m/s, 1/m, kPa, kN/m3 and degrees. `1e-6` is a number.
-- Durations (`s`, `min`, `h`, `d`) and rates (`mm/h`, `mm/d`, `in/h`, `m/s` and so on) always carry a
-  unit. `ks`, `alpha` and a soil's `cohesion` may.
+- Durations (`s`, `min`, `h`, `d`) and rates (`mm/h`, `mm/d`, `in/h`, `m/s` and so on) always carry
+  a unit. `ks`, `alpha` and a soil's `cohesion` may.
 - Where a key takes a file with options, a bare path stands for `{file: path}`.
 - Lines of `[x, z]` are in a section's own frame, where x is the distance along it. They run level
   beyond their ends.
@@ -43,15 +43,17 @@ def _as_written(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     node = {("anyOf" if key == "oneOf" else key): _as_written(item) for key, item in node.items()}
-    if "description" in node and isinstance(node.get("default"), dict | list) and node["default"]:
-        if "$ref" in node and not node["$ref"].endswith("Initial"):
-            del node["default"]
+    if "$ref" in node and not node["$ref"].endswith("Initial"):
+        node.pop("default", None)  # the model's own table gives its defaults
     if "default" in node:
         node["default"] = _in_usual_units(node["default"], node.get("x-quantity"))
-    if node.pop("x-one-or-more", False):
+    one_or_more = node.pop("x-one-or-more", False)
+    if one_or_more and "anyOf" in node:
+        node["anyOf"].insert(0, node["anyOf"][0]["items"])
+    elif one_or_more:
         listed = {key: node.pop(key) for key in ("type", "items", "minItems") if key in node}
         node["anyOf"] = [listed["items"], listed]
-    if {"file"} == set(node.get("required", ())) or node.get("title") == "Method":
+    if {"file"} == set(node.get("required", ())) or node.get("required") == ["name"]:
         return {"anyOf": [{"type": "string"}, node]}
     return node
 

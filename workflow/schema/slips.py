@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     Field,
     JsonValue,
     Tag,
@@ -17,9 +16,9 @@ from pydantic import (
 from workflow.schema.base import (
     Model,
     Name,
+    OneOrMore,
     Point,
     Points,
-    OneOrMore,
     by_form,
     is_mapping,
     resolve_path,
@@ -142,9 +141,7 @@ Water = Annotated[
     Annotated[Literal["computed", "none"], Tag("<named>")] | Annotated[GivenWater, Tag("<given>")],
     by_form(lambda value: "given" if is_mapping(value) else "named"),
 ]
-Methods = Annotated[
-    list[Method], Field(min_length=1), OneOrMore(), AfterValidator(_labels_differ)
-]
+Methods = Annotated[list[Method], Field(min_length=1), OneOrMore(), AfterValidator(_labels_differ)]
 
 
 class Stability(Model):

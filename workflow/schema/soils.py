@@ -129,7 +129,9 @@ class Soil(Model):
     @classmethod
     def _is_possible(cls, value: Any, info: ValidationInfo) -> Any:
         possible = POSSIBLE[info.field_name or ""]
-        stated = [value.min, value.central, value.max] if isinstance(value, Distribution) else [value]
+        stated = (
+            [value.min, value.central, value.max] if isinstance(value, Distribution) else [value]
+        )
         for number in stated:
             if number is not None and not possible.low <= number <= possible.high:
                 raise ValueError(

@@ -160,7 +160,9 @@ class _Parser:
         for name_node, value_node in node.value:
             name, line = name_node.value, name_node.start_mark.line + 1
             if not isinstance(name, str):
-                raise InputError(self.file, f"line {line}", "a key is not text", "Put it in quotes.")
+                raise InputError(
+                    self.file, f"line {line}", "a key is not text", "Put it in quotes."
+                )
             if name in own:
                 problem = f"the key '{name}' is repeated"
                 raise InputError(self.file, f"line {line}", problem, "Keep one, or rename one.")

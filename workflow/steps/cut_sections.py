@@ -16,7 +16,9 @@ from workflow.terrain.sampling import given_profile
 def cut_sections(job: Job) -> None:
     settings = job.settings
     site = Site(settings["site"])
-    lines = site.trace(settings["auto"], settings["tile"]) if settings["tile"] else settings["lines"]
+    lines = (
+        site.trace(settings["auto"], settings["tile"]) if settings["tile"] else settings["lines"]
+    )
     tasks = []
     for name, line in lines.items():
         entry = Entry(name, digest(settings["site"], name, line), traced=bool(settings["tile"]))

@@ -38,7 +38,8 @@ def _provenance(results: Results) -> Record:
     probability = results.config["probability"]
     return {
         "format_version": layout.FORMAT_VERSION,
-        "versions": {"python": platform.python_version()} | {p: metadata.version(p) for p in packages},
+        "versions": {"python": platform.python_version()}
+        | {p: metadata.version(p) for p in packages},
         "platform": platform.platform(),
         "config_file": results.settings["config_file"],
         "config": results.config,

@@ -23,7 +23,10 @@ from workflow.terrain.profile import Profile
 _TEXT = {"section", "scenario", "method", "status", "message", "antecedent"}
 _LAYERS = {
     "sections": ("LineString", SUMMARY_COLUMNS),
-    "critical_surfaces": ("LineString Z", ("section", "scenario", "method", "fs_min", "t_fs_min_h")),
+    "critical_surfaces": (
+        "LineString Z",
+        ("section", "scenario", "method", "fs_min", "t_fs_min_h"),
+    ),
     "seepage_faces": ("LineString", ("section", "scenario", "t_first_h", "t_last_h")),
     "thresholds": ("LineString", THRESHOLD_COLUMNS),
     "probability": ("LineString", PROBABILITY_COLUMNS),

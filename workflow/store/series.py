@@ -92,13 +92,20 @@ def fields_writer(path: Path, mesh: "Mesh", start: str | None) -> Iterator[Write
             "face_dimension": "face",
         }
         _constant(dataset, "mesh", (), np.array(0, "i4"), **topology)
-        for axis, meaning, values in zip("xy", ("distance", "elevation"), mesh.points.T, strict=True):
+        for axis, meaning, values in zip(
+            "xy", ("distance", "elevation"), mesh.points.T, strict=True
+        ):
             names = {"standard_name": f"projection_{axis}_coordinate", "long_name": meaning}
             _constant(dataset, f"node_{axis}", ("node",), values, units="m", **names)
         role = {"cf_role": "face_node_connectivity", "start_index": np.int32(0)}
         _constant(dataset, "face_nodes", ("face", "three"), mesh.triangles.astype("i4"), **role)
-        _constant(dataset, "layer", ("face",), mesh.regions.astype("i4"), mesh="mesh", location="face")
-        clock = {"units": f"seconds since {start or '1970-01-01 00:00:00'}", "standard_name": "time"}
+        _constant(
+            dataset, "layer", ("face",), mesh.regions.astype("i4"), mesh="mesh", location="face"
+        )
+        clock = {
+            "units": f"seconds since {start or '1970-01-01 00:00:00'}",
+            "standard_name": "time",
+        }
         time = Series("time", None, "f8", clock, lambda state: state.time)
         yield from _appending(dataset, [time, *_FIELDS])
 

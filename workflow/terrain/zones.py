@@ -27,5 +27,7 @@ class ZoneMap:
         np.minimum.at(owner, point, polygon)
         zones = [self._names[index] for index in owner]
         return [
-            (float(borders[n]), zone) for n, zone in enumerate(zones) if n == 0 or zone != zones[n - 1]
+            (float(borders[n]), zone)
+            for n, zone in enumerate(zones)
+            if n == 0 or zone != zones[n - 1]
         ]

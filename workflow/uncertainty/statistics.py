@@ -49,7 +49,11 @@ def rank_inputs(
         ranks[:, column] = _standard_ranks(inputs[..., column].ravel())
     weights = np.linalg.lstsq(ranks, outcome)[0]
     ranking: list[dict[str, Any]] = [
-        {"input": name, "share": float(weight**2), "rank_correlation": float(np.mean(rank * outcome))}
+        {
+            "input": name,
+            "share": float(weight**2),
+            "rank_correlation": float(np.mean(rank * outcome)),
+        }
         for name, weight, rank in zip(names, weights, ranks.T, strict=True)
         if rank.any()
     ]

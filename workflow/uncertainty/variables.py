@@ -74,7 +74,9 @@ class Design:
         outer = sum(variable.hydraulic for variable in self.variables)
         inner, count = len(self.variables) - outer, self.strength_samples
         shared = self._scores(outer, self.realizations, 0)[realization]
-        scores = np.hstack([np.tile(shared, (count, 1)), self._scores(inner, count, realization + 1)])
+        scores = np.hstack(
+            [np.tile(shared, (count, 1)), self._scores(inner, count, realization + 1)]
+        )
         shares = stats.norm.cdf(scores @ np.linalg.cholesky(self.correlation).T)
         for column, variable in enumerate(self.variables):
             shares[:, column] = variable.quantile(shares[:, column])

@@ -1,0 +1,45 @@
+import pytest
+
+from tests.workflow.studies import BANK, downhill, small_study, write_hillside, write_study
+from workflow.checks.study import check_study
+from workflow.errors import InputError
+from workflow.jobs import launch
+
+MAPPED = {"terrain": {"dtm": "dtm.tif"}}
+SWAPPED = [point[::-1] for point in downhill(41)]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (MAPPED | {"sections": {"lines": {"A": SWAPPED}}}, "sections.lines.A: the line is off"),
+        (MAPPED | {"sections": {"lines": {"A": downhill(41, 9, 9)}}}, "no length"),
+        ({"sections": {"lines": {"A": downhill(41)}}}, "needs a DTM"),
+        ({"sections": {"profiles": {"a": BANK, "A": BANK}}}, "share a file"),
+        ({"sections": {"profiles": {"a": BANK | {"bedrock": [[5, 0], [9, 0]]}}}}, "profiles.a"),
+        ({"thresholds": {"durations": "1 h", "sections": "bnak"}}, "Did you mean 'bank'"),
+        ({"stability": {"method": "bishp"}}, "stability.method"),
+        ({"stability": {"method": "absent.py:mine"}}, "absent.py"),
+        ({"stability": {"suction": "phi_b"}}, "Add phi_b"),
+        ({"seepage": {"output_every": "0.01 s"}}, "the limit is 200,000"),
+        ({"seepage": {"linearization": "l_scheme"}}, "formulation: consistent"),
+    ],
+)
+def test_what_cannot_run_is_refused_before_it_starts(tmp_path, changes, words):
+    write_hillside(tmp_path / "dtm.tif")
+    with pytest.raises(InputError, match=words):
+        check_study(write_study(tmp_path, small_study(**changes)))
+
+
+def test_an_assumed_initial_state_is_pointed_out(tmp_path):
+    assert not check_study(write_study(tmp_path, small_study())).findings.warnings
+    (warning,) = check_study(write_study(tmp_path, small_study(seepage={}))).findings.warnings
+    assert "2 mm/d" in warning
+
+
+def test_two_runs_cannot_share_an_output_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(launch, "_LOCK_WAIT_SECONDS", 0)
+    config = write_study(tmp_path, small_study())
+    launch.prepare(config, [], tmp_path / "out")
+    with pytest.raises(InputError, match="another run"):
+        launch.prepare(config, [], tmp_path / "out")
