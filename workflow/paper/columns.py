@@ -31,7 +31,8 @@ class Column:
     step_hours: float
 
     def run(self, label: str, **changes: Any) -> Run:
-        changes = {"scheme": SCHEMES[label], "time_step": self.step_hours * HOUR} | changes
+        changes.setdefault("scheme", SCHEMES[label])
+        changes.setdefault("time_step", self.step_hours * HOUR)
         options, base = replace(PAPER, **changes), FixedHead(pressure_head=0.0)
         return run_storm(
             self.mesh, self.soil, self.rain_over_ks, lambda x, z: -z, base, self.hours, options
@@ -144,7 +145,8 @@ def heavy_rain_on_silt(out: Path, quick: bool) -> list[Finding]:
     name, column = "Silt, p/Ks = 10, ε = 0.01 m", _silt_column(10, quick)
     runs = {label: column.run(label, epsilon=0.01) for label in SEEPAGE_SCHEMES}
     figures.profiles(out / "silt_heavy.png", name, runs)
-    ratio = np.divide(*(run.last.balance.infiltration for run in runs.values()))
+    penalty, hybrid = (run.last.balance.infiltration for run in runs.values())
+    ratio = penalty / hybrid
     return [
         Finding(name, "highest head on the ground (m)", "at most ε", _ground_heads(runs)),
         Finding(

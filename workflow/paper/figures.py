@@ -79,7 +79,7 @@ def iterations(path: Path, title: str, runs: dict[str, Run]) -> None:
 def fields(
     path: Path, title: str, run: Run, outputs: list[int], window: tuple[float, float] | None = None
 ) -> None:
-    """Head, flux and exit points at some outputs; with a window of x, also the whole at the last."""
+    """Head, flux and exit points at some outputs; with a window of x, the whole as well."""
     views = [(run.states[k], window) for k in outputs] + [(run.last, None)] * bool(window)
     figure = Figure(figsize=(10, 0.5 + 3.2 * len(views)), layout="constrained")
     panels = figure.subplots(len(views), squeeze=False)[:, 0]
@@ -104,7 +104,7 @@ def _draw_field(
     shown, (x, z) = within(mesh.centroids), mesh.points.T
     triangles, psi = mesh.triangles[shown], state.cell_pressure_head[shown]
     axes.set_facecolor("0.85")
-    axes.tripcolor(x, z, triangles, facecolors=psi, norm=colours.norm, cmap=colours.cmap)
+    axes.tripcolor(x, z, triangles, facecolors=psi, cmap=colours.cmap).set_norm(colours.norm)
     centres, flux = mesh.centroids[shown], state.darcy_flux[shown]
     spacing = np.ptp(centres[:, 0]) / 45
     one_each = np.unique(centres // spacing, axis=0, return_index=True)[1]

@@ -35,6 +35,10 @@ def mass_matrices(problem):
     return np.einsum("ciqd,cjqd->cij", basis, basis) / (12 * mesh.areas[:, None, None])
 
 
+def square_cells(rows):
+    return grid_mesh([0, 2 / rows], np.linspace(0, 2, rows + 1))
+
+
 def soil_law(problem, law, psi):
     return np.choose(problem.mesh.regions, [getattr(soil, law)(psi) for soil in problem.soils])
 
@@ -181,11 +185,11 @@ def test_too_few_iterations_fail_with_the_time_and_place():
 
 
 @pytest.mark.parametrize("name", SOILS)
-@pytest.mark.parametrize("rows", [8, 80])
+@pytest.mark.parametrize("rows", [8, 200])
 def test_rain_that_is_shut_out_is_never_passed_over_in_silence(name, rows):
     """The lumped formulation on a fine mesh says how much should have entered."""
     rain = Rain.constant(20 * MM_PER_HOUR, 6 * HOUR)
-    problem = Problem(column(2, rows), [SOILS[name]], rain)
+    problem = Problem(square_cells(rows), [SOILS[name]], rain)
     if shuts_rain_out(problem, lambda x, z: -1 - z):
         start = solve(problem, lambda x, z: -1 - z, [0], consistent())[0]
         assert "shuts rain out" in start.warnings[0]
@@ -195,12 +199,13 @@ def test_rain_that_is_shut_out_is_never_passed_over_in_silence(name, rows):
         solve(each, lambda x, z: -1 - z, [0, 6 * HOUR], options)[-1].balance.infiltration
         for each, options in ((problem, consistent()), (fine, Options()))
     )
-    assert ours > 0.85 * true
+    assert ours / (2 / rows) > 0.85 * true
 
 
 def test_the_warning_spares_the_papers_clay_wet_soil_and_dry_weather():
-    rain, mesh = Rain.constant(20 * MM_PER_HOUR, 6 * HOUR), column(2, 8)
+    rain, mesh = Rain.constant(20 * MM_PER_HOUR, 6 * HOUR), square_cells(8)
     assert shuts_rain_out(Problem(mesh, [TEXTURES["loam"]], rain), -3.0)
     assert not shuts_rain_out(Problem(mesh, [CLAY], rain), -3.0)
+    assert shuts_rain_out(Problem(column(2, 80), [CLAY], rain), -3.0)  # long, flat cells
     assert not shuts_rain_out(Problem(mesh, [TEXTURES["loam"]], rain), 0.0)
     assert not shuts_rain_out(Problem(mesh, [TEXTURES["loam"]]), -3.0)
