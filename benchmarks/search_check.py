@@ -1,25 +1,47 @@
 """Compare the default search with a brute force that tries 100 times as many surfaces.
 
-    python -m benchmarks.search_check [--sections 32] [--first-seed 0]
+    python -m benchmarks.search_check [--sections 32] [--first-seed 0] [--storms]
 
 The exit status is 1 if the search is ever more than 1% above the brute force.
 """
 
 import argparse
 
+import numpy as np
+
 from benchmarks.brute_force import BruteForce
 from benchmarks.random_sections import KINDS, random_section
-from stability import analyse
+from stability import Search, analyse
+
+
+def through_storms(seeds: range) -> int:
+    """With 61 times the brute force takes too long, so compare with six times the effort."""
+    excess, along = [], []
+    for seed in seeds:
+        slope = random_section(seed, times=61)
+        if len(slope.times) > 1:
+            usual, closer = analyse(slope), analyse(slope, search=Search(effort=6))
+            excess.append((usual.fs / closer.fs - 1).max())
+            mapped, better = usual.fs_along.min(axis=0), closer.fs_along.min(axis=0)
+            along.extend(mapped[better < 2] / better[better < 2] - 1)
+    median, high, highest = np.percentile(along, [50, 95, 100])
+    print(f"{len(excess)} sections: fs at most {max(excess):+.2%}")
+    print(f"fs_along under 2: median {median:+.1%}, 95% under {high:+.1%}, most {highest:+.1%}")
+    return int(max(excess) > 0.01)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Check the search against a brute force.")
     parser.add_argument("--sections", type=int, default=32)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--storms", action="store_true", help="61 times, against more effort")
     arguments = parser.parse_args()
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.sections)
+    if arguments.storms:
+        return through_storms(seeds)
     print("seed  kind           surfaces  search FS  brute FS  excess at the worst time")
     worst = []
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.sections):
+    for seed in seeds:
         slope = random_section(seed)
         result = analyse(slope)
         brute = BruteForce(slope).minimum(100 * result.surfaces_tried, seed)
