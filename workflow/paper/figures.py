@@ -9,12 +9,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.typing import LineStyleType
 
 from seepage import Mesh, State
 from workflow.files import atomic
 from workflow.paper.runs import HOUR, Run
 
-STYLES = {"Neumann": "-", "non-hybridized": "--", "hybridized": ":"}
+STYLES: dict[str, LineStyleType] = {"Neumann": "-", "non-hybridized": "--", "hybridized": ":"}
 HEAD_LABEL = "pressure head ψ (m)"
 
 
@@ -68,8 +69,10 @@ def iterations(path: Path, title: str, runs: dict[str, Run]) -> None:
     counts, ratios = figure.subplots(1, 2)
     for label, run in runs.items():
         hours = [state.time / HOUR for state in run.states[1:]]
-        counts.plot(hours, run.iterations, STYLES[label], marker=".", label=label)
-        ratios.plot(hours, runs["Neumann"].iterations / run.iterations, STYLES[label], marker=".")
+        counts.plot(hours, run.iterations, ls=STYLES[label], marker=".", label=label)
+        ratios.plot(
+            hours, runs["Neumann"].iterations / run.iterations, ls=STYLES[label], marker="."
+        )
     counts.set(xlabel="time (h)", ylabel="iterations")
     ratios.set(xlabel="time (h)", ylabel="Neumann's iterations over the scheme's")
     counts.legend()
