@@ -27,6 +27,7 @@ def small_study(**changes):
         "soils": [LOAM],
         "scenarios": {"storm": {"rain": {"intensity": "10 mm/h", "duration": "6 h"}}},
         "seepage": {"initial": {"recharge": "2 mm/d"}},
+        "output": {"report_sections": 0},
     }
     return copy.deepcopy(study | changes)
 

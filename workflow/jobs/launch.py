@@ -12,9 +12,9 @@ from pathlib import Path
 
 from workflow.errors import InputError
 from workflow.files import disk_full_message, is_disk_full, read_json
-from workflow.jobs.plan import make_plan
+from workflow.jobs.plan import Plan, make_plan
 from workflow.jobs.step import die_with_parent, say
-from workflow.store import layout
+from workflow.store import layout, records
 
 # Options with which Snakemake runs nothing, so that there is no outcome to announce.
 _NO_RUN = {"-n", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph", "--summary", "--list"}
@@ -104,8 +104,7 @@ def run_snakemake(out: Path, cores: int | None, options: Sequence[str]) -> int:
     if only_looks:
         return min(abs(status), 2)
     if status:
-        if (out / layout.OUTCOME).exists() and status == 1:
-            announce(out)
+        announce(out)
         say(f"The run did not finish. The cause is above, and in {out / layout.LOGS}.")
         return 1
     return announce(out)
@@ -122,9 +121,10 @@ def _environment(out: Path) -> dict[str, str]:
 
 def announce(out: Path) -> int:
     """Print the outcome and return the exit status."""
-    if not (out / layout.OUTCOME).exists():
-        return 0
-    outcome = read_json(out / layout.OUTCOME)
+    outcome = records.current(out / layout.OUTCOME, read_json(out / Plan.read(out).results)["key"])
+    if outcome is None:
+        say(f"{out / layout.SUMMARY} and the report were not brought up to date.")
+        return 1
     heading = " Lowest FS:" if outcome["lowest"] else ""
     print(f"\n{outcome['assessed']} of {outcome['rows']} assessments are ok.{heading}")
     for row in outcome["lowest"]:

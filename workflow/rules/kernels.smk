@@ -1,3 +1,4 @@
+# Not an `ancient` input: Snakemake overlooks the changes of any job behind one that is remade.
 rule compile_kernels:
     input:
         settings=lambda wildcards: plan.kernels[wildcards.library],

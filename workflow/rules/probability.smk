@@ -2,8 +2,8 @@ rule sample_realizations:
     input:
         settings=lambda wildcards: plan.probability[wildcards.scenario],
         source=manifest("{batch}", "seepage", "{scenario}"),
-        seepage_kernels=ancient(session.kernels("seepage")),
-        stability_kernels=ancient(session.kernels("stability")),
+        seepage_kernels=session.kernels("seepage"),
+        stability_kernels=session.kernels("stability"),
     output:
         manifest("{batch}", "realizations", "{scenario}", "{part}"),
     log:

@@ -2,7 +2,7 @@ rule solve_seepage:
     input:
         settings=lambda wildcards: plan.seepage[wildcards.scenario],
         source=manifest("{batch}", "mesh"),
-        kernels=ancient(session.kernels("seepage")),
+        kernels=session.kernels("seepage"),
     output:
         manifest("{batch}", "seepage", "{scenario}"),
     log:

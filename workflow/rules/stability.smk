@@ -2,7 +2,7 @@ rule assess_stability:
     input:
         settings=lambda wildcards: plan.stability[wildcards.scenario],
         source=manifest("{batch}", "seepage", "{scenario}"),
-        kernels=ancient(session.kernels("stability")),
+        kernels=session.kernels("stability"),
     output:
         manifest("{batch}", "stability", "{scenario}"),
     log:

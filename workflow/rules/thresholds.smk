@@ -2,8 +2,8 @@ rule find_thresholds:
     input:
         settings=lambda wildcards: plan.thresholds,
         source=manifest("{batch}", "mesh"),
-        seepage_kernels=ancient(session.kernels("seepage")),
-        stability_kernels=ancient(session.kernels("stability")),
+        seepage_kernels=session.kernels("seepage"),
+        stability_kernels=session.kernels("stability"),
     output:
         manifest("{batch}", "thresholds"),
     log:

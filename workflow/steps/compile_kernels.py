@@ -1,5 +1,8 @@
 """Fills numba's cache by solving a toy slope, so that parallel jobs do not each compile."""
 
+from contextlib import suppress
+from pathlib import Path
+
 import numpy as np
 
 from workflow.files import write_text
@@ -12,8 +15,13 @@ _BEDROCK = _GROUND - [0, 1]
 
 def compile_kernels(job: Job) -> None:
     library = job.settings["library"]
-    say(f"  {library}: loading kernels (the first run after an install compiles them)")
-    {"seepage": _run_seepage, "stability": _run_stability}[library](job.settings)
+    # The stamp lies with numba's cache, so that one goes when the other does.
+    stamp = Path(__file__).parents[2] / library / "__pycache__" / f"{job.settings['key']}.compiled"
+    if not stamp.exists():
+        say(f"  {library}: preparing kernels, which takes up to a minute after an install")
+        {"seepage": _run_seepage, "stability": _run_stability}[library](job.settings)
+        with suppress(OSError):
+            stamp.touch()
     write_text(job.target, "")
 
 

@@ -64,6 +64,7 @@ def _outcome(results: Results, rows: list[Row], extra_rows: list[Row]) -> Record
         failures += ["no section was traced. Lower sections.auto.min_slope or its spacing"]
     failures = list(dict.fromkeys(failures))
     return {
+        "key": results.settings["key"],
         "rows": len(rows),
         "assessed": len(assessed),
         "with_warnings": sum(bool(row["warnings"]) for row in rows),

@@ -9,7 +9,6 @@ import pytest
 import rasterio
 
 from tests.workflow.studies import (
-    BANK,
     COMMAND,
     NORTH,
     WEST,
@@ -53,7 +52,7 @@ def test_a_failed_section_is_unassessed_and_tried_again(tmp_path):
     write_hillside(tmp_path / "dtm.tif")
     lines = {"short": downhill(41, 50, 62), "long": downhill(55, 5, 115)}
     study = small_study(
-        terrain={"dtm": "dtm.tif"}, sections={"lines": lines}, mesh={"max_cells": 900}
+        terrain={"dtm": "dtm.tif"}, sections={"lines": lines}, mesh={"size": 2, "max_cells": 900}
     )
     config, out = write_study(tmp_path, study), tmp_path / "results"
     assert "FAILED long" in run(config, status=1)
@@ -118,7 +117,7 @@ def test_a_lost_job_is_reported_as_failed_and_never_with_its_old_fs(tmp_path):
 
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
 def test_a_killed_run_resumes_to_the_same_result(tmp_path):
-    config = write_study(tmp_path, small_study(sections={"profiles": {"a": BANK, "b": BANK}}))
+    config = write_study(tmp_path, small_study())
     run(config)
     out = tmp_path / "killed"
     for moment in ("sections/*/profile.json", "logs/solve_seepage/*", "logs/summarize.log"):

@@ -40,7 +40,7 @@ def finished(tmp_path_factory):
         terrain={"dtm": "dtm.tif"},
         bedrock={"boreholes": [{"file": "holes.csv"}]},
         sections={"lines": {"A": downhill(41)}},
-        output={"vtu": True},
+        output={"vtu": True, "report_sections": 0},
     )
     run(write_study(folder, study))
     return folder

@@ -21,6 +21,7 @@ def out(tmp_path_factory):
     well = {"file": "well.csv", "kind": "water_depth", "section": NAME, "distance": 10, "depth": 1}
     study = small_study(
         title=NAME,
+        output={},
         sections={"profiles": {NAME: BANK}},
         scenarios={"storm": {"rain": "rain.csv"}},
         seepage={"initial": {"water_table_depth": 1.3}},
