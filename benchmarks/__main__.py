@@ -1,0 +1,53 @@
+"""rainslope beside its peers, on the same problems in one run. See docs/performance.md."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import measure, show
+from workflow.paper.domains import artificial_slope_mesh
+from workflow.store.meshes import write_mesh
+
+JOBS = ("circles", "critical", "artificial", "scaling", "natural")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=JOBS, default=JOBS)
+    parser.add_argument("--peers", metavar="PYTHON", help="has pyslope, xslope, ogs and meshio")
+    parser.add_argument("--pygeon", metavar="PYTHON", help="has PyGeoN, PorePy and matplotlib")
+    given = parser.parse_args()
+
+    def ours(*job: object) -> dict:
+        return measure(sys.executable, "ours", *job)
+
+    def beside(title: str, job: str, *peers: str) -> None:
+        if job in given.only:
+            others = {peer: measure(given.peers, f"peers.with_{peer}", job) for peer in peers}
+            show(title, {"rainslope": ours(job)} | others)
+
+    beside("Bishop on 1,000 circles of ACADS 1(a), 50 slices", "circles", "pyslope", "xslope")
+    beside("The critical circle of ACADS 1(a)", "critical", "pyslope", "xslope")
+    if "artificial" in given.only:
+        with tempfile.TemporaryDirectory() as folder:
+            write_mesh(mesh := Path(folder, "mesh.npz"), artificial_slope_mesh())
+            peer = measure(given.peers, "peers.with_ogs", "artificial", mesh)
+        show("The artificial slope, 20 h", {"rainslope": ours("artificial"), "OpenGeoSys": peer})
+    if "scaling" in given.only:
+        sizes = {f"coarsened {by}x": ours("natural", "default", by) for by in (6.32, 2)}
+        per_step = {k: r | {"seconds": r["seconds"] / r["steps"]} for k, r in sizes.items()}
+        show("One step on the natural slope, with ten times the cells", per_step)
+    if "natural" in given.only:
+        results = {"rainslope, Newton": ours("natural", "newton")}
+        results["rainslope, lumped"] = ours("natural", "default")
+        native = results["rainslope, L-scheme"] = ours("natural", "l_scheme")
+        peer = results["PyGeoN, L-scheme"] = measure(given.pygeon, "ours", "pygeon_iteration")
+        if "seconds" in peer:
+            each, count = peer["seconds"], native["iterations"]
+            peer |= {"seconds": each * count, "accuracy": f"extrapolated: {count} x {each:.1f} s"}
+        show("The natural slope (synthetic), 50 h", results)
+
+
+if __name__ == "__main__":
+    main()
