@@ -72,7 +72,8 @@ class PolylineSearch:
                 if not alike.any() and len(chosen) < _STARTS * max(self.effort, 0.2) ** 0.5:
                     chosen.append(int(i))
             starts += [(i, time) for i in chosen]
-        return tuple(np.array(starts, int).reshape(-1, 2).T)
+        pairs = np.array(starts, int).reshape(-1, 2)
+        return pairs[:, 0], pairs[:, 1]
 
     def _from_arc(self, one: Array, vertices: int) -> Array:
         """Vertices crowd where the arc is above its floor, since elsewhere they change nothing."""
