@@ -43,7 +43,12 @@ def dry_clay(mesh: seepage.Mesh, end: float, options: seepage.Options) -> seepag
 
 
 def artificial() -> Result:
-    made = mesh_section(np.array(problems.ARTIFICIAL_GROUND, float), np.array([[0, 0], [15, 0.0]]), (), MeshSettings())
+    made = mesh_section(
+        np.array(problems.ARTIFICIAL_GROUND, float),
+        np.array([[0, 0], [15, 0.0]]),
+        (),
+        MeshSettings(),
+    )
     mesh = seepage.Mesh(made.points, made.triangles, made.regions, made.boundaries)
     seconds, state = timed(lambda: dry_clay(mesh, problems.ARTIFICIAL_END, seepage.Options()), 4)
     how = f"lumped, {len(mesh.areas)} cells, {state.steps} adaptive steps"
@@ -66,7 +71,9 @@ def pygeon_iteration() -> Result:
 
     def gives_up_after(iterations: int) -> None:
         try:
-            dry_clay(mesh, 5 * HOUR, replace(FIVE_HOURS, engine="pygeon", max_iterations=iterations))
+            dry_clay(
+                mesh, 5 * HOUR, replace(FIVE_HOURS, engine="pygeon", max_iterations=iterations)
+            )
         except seepage.ConvergenceError:
             return
         raise RuntimeError("the step converged too soon to be timed")

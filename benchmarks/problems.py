@@ -17,7 +17,9 @@ def acads_circles(count: int) -> np.ndarray:
 
 def circle_rate(seconds: float, fs: np.ndarray) -> dict:
     """Per 1,000 circles, so that contenders may do as many as suits their speed."""
-    accuracy = f"{len(fs) / seconds:,.0f} circles/s; mean FS of the first 100: {np.mean(fs[:100]):.4f}"
+    accuracy = (
+        f"{len(fs) / seconds:,.0f} circles/s; mean FS of the first 100: {np.mean(fs[:100]):.4f}"
+    )
     return {"seconds": 1000 * seconds / len(fs), "accuracy": accuracy}
 
 

@@ -25,7 +25,7 @@ def tabulate(soil: Soil) -> tuple[np.ndarray, np.ndarray]:
     conductivity = _cubics(soil, "relative_conductivity")
     table = np.hstack([(soil.theta_s - soil.theta_r) * saturation, soil.ks * conductivity])
     # The suction at which the soil has drained noticeably bounds one Newton update.
-    reach = SUCTIONS[min(np.count_nonzero(saturation[1:, 0] > 0.9), len(SUCTIONS) - 1)]
+    reach = SUCTIONS[min(int(np.count_nonzero(saturation[1:, 0] > 0.9)), len(SUCTIONS) - 1)]
     return table, np.array([soil.air_entry, soil.specific_storage, reach])
 
 

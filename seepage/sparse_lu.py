@@ -148,7 +148,7 @@ def substitute(
             for p in range(start[k], start[k + ONE]):
                 x[rows[p]] -= factors[p, 0] * value
     for back in range(count):
-        k = np.uint64(count - 1 - back)
+        k = np.uint64(count - 1 - back)  # type: ignore[assignment]
         value = x[k]
         for p in range(start[k], start[k + ONE]):
             value -= factors[p, 1] * x[rows[p]]

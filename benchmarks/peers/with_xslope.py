@@ -15,9 +15,19 @@ def as_circle(x: float, z: float, radius: float) -> dict:
 
 
 def acads() -> dict:
-    soil = shapely.Polygon([*problems.ACADS_GROUND, (90, problems.ACADS_BASE), (0, problems.ACADS_BASE)])
+    soil = shapely.Polygon(
+        [*problems.ACADS_GROUND, (90, problems.ACADS_BASE), (0, problems.ACADS_BASE)]
+    )
     strength = {"gamma": problems.WEIGHT, "c": problems.COHESION, "phi": problems.FRICTION}
-    unused = ("piezo_line", "piezo_line2", "dloads", "dloads2", "reinforce_lines", "pile_lines", "non_circ")
+    unused = (
+        "piezo_line",
+        "piezo_line2",
+        "dloads",
+        "dloads2",
+        "reinforce_lines",
+        "pile_lines",
+        "non_circ",
+    )
     return {name: [] for name in unused} | {
         "ground_surface": shapely.LineString(problems.ACADS_GROUND),
         "domain_polygon": soil,

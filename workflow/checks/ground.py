@@ -67,7 +67,7 @@ def _profiles(study: Study, findings: Findings) -> dict[str, Settings]:
     for name, given in study.sections.profiles.items():
         bedrock: Any = given.bedrock or (study.bedrock and study.bedrock.depth)
         try:
-            profile = given_profile(given.ground, bedrock)  # type: ignore[arg-type]
+            profile = given_profile(given.ground, bedrock)
         except SectionError as error:
             problem, _, cure = str(error).partition(". ")
             raise findings.source.error(("sections", "profiles", name), problem, cure) from None
@@ -190,7 +190,7 @@ def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Settings | No
     background = bool(slid.all())
     if background:
         corners = np.reshape(dtm.bounds, (2, 2))
-        extra = np.random.default_rng(0).uniform(*corners, (_BACKGROUND_POINTS, 2))
+        extra = np.random.default_rng(0).uniform(corners[0], corners[1], (_BACKGROUND_POINTS, 2))
         extra = extra[np.isfinite(dtm.sample(*extra.T))]
         x, y = np.append(x, extra[:, 0]), np.append(y, extra[:, 1])
         slid = np.append(slid, np.zeros(len(extra), dtype=bool))

@@ -48,7 +48,7 @@ def end(workflow: Any) -> None:
 
 def salvage(plan: Plan) -> None:
     """After a lost job, report on what there is, with the rest marked as failed."""
-    for path in (*plan.tables(), *plan.maps, layout.REPORT):
+    for path in (*plan.tables(), *plan.maps, str(layout.REPORT)):
         remove(Path(path))
     for step in ("summarize", *(["map_hazard"] if plan.maps else []), "write_report"):
         command = [sys.executable, "-P", "-m", f"workflow.steps.{step}", plan.results]

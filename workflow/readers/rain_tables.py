@@ -124,7 +124,7 @@ def kind_of(spec: RainFile, header: str, unit: str, times: np.ndarray, values: n
         return "cumulative"
     # A counter never falls but to start again, and stands still above zero between showers.
     resets = np.sum((changes < 0) & (values[1:] < values[:-1] / 2))
-    climbs = falls == resets and rises >= max(4, 8 * falls)
+    climbs = falls == resets and rises >= max(4, 8 * int(falls))
     if climbs or (says_total and falls == resets and np.any((changes == 0) & (values[1:] > 0))):
         problem = "its values keep rising, as a running total's do"
         raise InputError(spec.file, "", problem, "Set `kind` to cumulative or depth.")

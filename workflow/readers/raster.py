@@ -45,7 +45,7 @@ class Raster:
     def __post_init__(self) -> None:
         dataset = self.source.dataset
         self.files = self.source.files
-        self.crs: str | None = self.frame.working and self.frame.working.to_wkt()
+        self.crs = self.frame.working.to_wkt() if self.frame.working else None
         along, zero = np.linspace(0, 1, 21), np.zeros(21)
         columns = np.concatenate([along, zero + 1, along, zero]) * dataset.width
         rows = np.concatenate([zero, along, zero + 1, along]) * dataset.height

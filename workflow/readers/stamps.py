@@ -148,4 +148,4 @@ def _time_columns(table: Table, spec: DatedTable) -> list[int]:
         c for c, cell in first.items() if re.fullmatch(r"\d\d?:\d\d(:\d\d)?( [AP]M)?", str(cell))
     ]
     clock = clocks[-1] if clocks else table.find("clock", None, "time")
-    return [column] if clock in (None, column) else [column, clock]  # type: ignore[list-item]
+    return [column] if clock is None or clock == column else [column, clock]

@@ -93,7 +93,8 @@ class Content:
         return list(groups.values())
 
     def _views(self) -> Iterator[dict[str, Any]]:
-        chosen, pairs = self.order[: self.count], {}
+        chosen = self.order[: self.count]
+        pairs: dict[tuple[str, str], Row] = {}
         for row in self.ranked:
             if row["section"] in chosen:
                 pairs.setdefault((row["section"], row["scenario"]), row)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -50,14 +50,18 @@ def explain(error: ValidationError, model: type[BaseModel], source: Source) -> l
 def _written_key(location: Key, values: Any) -> Key:
     key = []
     for part in location:
-        if (isinstance(values, dict) and part in values) or (
-            isinstance(values, list) and isinstance(part, int) and part < len(values)
-        ):
+        if part in _keys_of(values):
             values = values[part]
         elif _TAG.fullmatch(str(part)) or (isinstance(part, int) and not isinstance(values, list)):
             continue
         key.append(part)
     return tuple(key)
+
+
+def _keys_of(values: Any) -> Container[Any]:
+    if isinstance(values, list):
+        return range(len(values))
+    return values if isinstance(values, dict) else ()
 
 
 def _problem_and_cure(detail: ErrorDetails, key: Key, model: type[BaseModel]) -> tuple[str, str]:

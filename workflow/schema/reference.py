@@ -125,7 +125,7 @@ def _forms(field: Schema) -> Iterator[str]:
     elif field.get("type") == "object":
         yield f"named {' or '.join(dict.fromkeys(_forms(field['additionalProperties'])))}"
     elif field.get("type", "null") != "null":
-        yield field.get("format") or _WORDS.get(field["type"], field["type"])
+        yield str(field.get("format") or _WORDS.get(field["type"], field["type"]))
 
 
 def _references(node: Any) -> Iterator[str]:

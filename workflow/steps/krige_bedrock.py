@@ -15,9 +15,9 @@ from workflow.terrain.variogram import Variogram
 def krige_bedrock(job: Job) -> None:
     holes, given = job.settings["boreholes"], job.settings["variogram"]
     variogram = Variogram(**given | {"nugget": given["nugget"] or 0}) if given["sill"] else None
-    points = [np.array(holes[key]) for key in ("x", "y", "depth", "lower_bound")]
+    x, y, depth, bound = (np.array(holes[key]) for key in ("x", "y", "depth", "lower_bound"))
     say(f"  bedrock: kriging {len(holes['x'])} points")
-    model = DepthModel.fit(*points, variogram=variogram, model=given["model"])
+    model = DepthModel.fit(x, y, depth, bound, variogram=variogram, model=given["model"])
     dtm = open_dtm(Terrain.model_validate(job.settings["terrain"]))
     with atomic(layout.BEDROCK_RASTER) as scratch:
         write_depth_raster(scratch, model, dtm, job.settings["cell_size"])

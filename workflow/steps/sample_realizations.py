@@ -84,7 +84,8 @@ def _on_simulated_bedrock(section: Section, seed: int, min_cover: float) -> Sect
     profile = section.profile
     x = profile.ground[:, 0]
     knots = np.linspace(x[0], x[-1], min(len(x), _MOST_BEDROCK_POINTS))
-    depth = np.interp(x, knots, kriged_depth().simulate(*profile.on_map(knots).T, seed))
+    east, north = profile.on_map(knots).T
+    depth = np.interp(x, knots, kriged_depth().simulate(east, north, seed))
     bedrock = np.column_stack([x, height(profile.ground, x) - np.maximum(depth, min_cover)])
     return replace(section, profile=replace(profile, bedrock=bedrock))
 

@@ -24,6 +24,8 @@ from workflow.terrain.mesh_sizes import Rows, Sizes
 
 LEAN = 0.25  # tangent of the angle by which a column may lean to meet a buried corner
 CLEARANCE = 0.4  # rows between a node and a line or column that is not its own
+SHARP_BEND = np.radians(25)
+STEEP_THINNING = 0.1  # m of cover for each m along the ground
 REACH = 3.0  # a column's greatest length, in thicknesses of the cover
 
 
@@ -99,6 +101,15 @@ def _require_room(cells: float, max_cells: int) -> None:
         )
 
 
+def _calm_distance(probes: Floats, cover: Floats, ground: Floats, arc: Floats) -> Floats:
+    """How far each probe is from where flow turns: an end, a sharp bend, a step in the cover."""
+    bends = np.abs(np.diff(np.arctan2(*np.diff(ground, axis=0).T[::-1]))) > SHARP_BEND
+    steps = np.abs(np.diff(cover)) > STEEP_THINNING * np.diff(probes) + 0.02 * cover[1:]
+    features = np.unique(np.concatenate([arc[[0, -1]], arc[1:-1][bends], probes[1:][steps]]))
+    after = np.searchsorted(features, probes).clip(1, len(features) - 1)
+    return np.minimum(probes - features[after - 1], features[after] - probes)
+
+
 def _columns(outline: Outline, sizes: Sizes) -> tuple[Columns, Marks]:
     """A column at each corner of the ground, above each buried corner, and evenly between."""
     pairs = outline.segments[outline.kinds == GROUND]  # the first segments, in order of x
@@ -111,9 +122,9 @@ def _columns(outline: Outline, sizes: Sizes) -> tuple[Columns, Marks]:
         return np.column_stack([np.interp(distance, arc, axis) for axis in ground.T])
 
     fixed, targets = _aim_at_buried_corners(np.delete(outline.points, corners, axis=0), ground, arc)
-    probes = np.union1d(fixed, np.linspace(0, arc[-1], 65))
+    probes = np.union1d(fixed, np.linspace(0, arc[-1], 257))
     cover = _cover_at(outline, on_ground(probes))
-    density = 1 / sizes.along(cover)
+    density = 1 / sizes.along(cover, _calm_distance(probes, cover, ground, arc))
     count = np.append(0, np.cumsum(np.diff(probes) * (density[:-1] + density[1:]) / 2))
     _require_room(2 * count[-1], sizes.settings.max_cells)
     at_fixed = np.interp(fixed, probes, count)
@@ -145,7 +156,8 @@ def _aim_at_buried_corners(
     buried = buried[(buried[:, 0] > ground[0, 0]) & (buried[:, 0] < ground[-1, 0])]
     points = shapely.points(buried)
     feet, depths = shapely.line_locate_point(line, points), shapely.distance(line, points)
-    starts, targets = arc, {}
+    starts = arc
+    targets: dict[float, Floats] = {}
     for corner in np.argsort(depths, kind="stable"):
         start = starts[np.abs(starts - feet[corner]).argmin()]
         if abs(start - feet[corner]) > LEAN * depths[corner]:

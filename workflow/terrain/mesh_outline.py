@@ -40,7 +40,7 @@ class Outline:
 
     @property
     def layer_areas(self) -> Floats:
-        return np.trapezoid(self.z[:-1] - self.z[1:], self.x, axis=1)
+        return np.asarray(np.trapezoid(self.z[:-1] - self.z[1:], self.x, axis=1))
 
 
 def checked_line(name: str, line: ArrayLike) -> Floats:
@@ -109,7 +109,7 @@ def simplify(x: Floats, z: Floats, tolerance: float, spacing: Floats, refine: fl
     thickness = z[:-1] - z[1:]
     allowed = np.vstack([np.full(z.shape, tolerance), share * thickness + THINNEST_LAYER / 4])
     corners = np.array([_lone_corners(x, line, spacing) for line in z])
-    kept = _douglas_peucker(x, np.vstack([z, thickness]), allowed, corners.any(axis=0))
+    kept = _douglas_peucker(x, np.vstack([z, thickness]), allowed, corners.sum(axis=0) > 0)
     x, z, corners = x[kept], z[:, kept], corners[:, kept]
     for line in range(len(z) - 2, 0, -1):
         z[line] = np.where(z[line] - z[line + 1] < THINNEST_LAYER, z[line + 1], z[line])

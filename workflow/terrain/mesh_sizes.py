@@ -7,6 +7,7 @@ import numpy as np
 from workflow.terrain.mesh_outline import Floats
 
 ROWS_ACROSS_COVER = 6
+LONG_CELL = 5.0  # m
 FEWEST_COLUMNS = 30
 
 
@@ -68,9 +69,11 @@ class Sizes:
             self.settings.refine
         )
 
-    def along(self, cover: Floats) -> Floats:
-        """The length of cells along the slope."""
-        default = np.minimum(1.5 * np.sqrt(np.maximum(cover, 0.5)), self.length / FEWEST_COLUMNS)
+    def along(self, cover: Floats, calm: Floats | float = 0.0) -> Floats:
+        """The length of cells along the slope, at a distance `calm` from where the flow turns."""
+        near = 1.5 * np.sqrt(np.maximum(cover, 0.5))
+        stretched = np.clip(0.3 * calm, near, np.maximum(near, np.minimum(2.7 * near, LONG_CELL)))
+        default = np.minimum(stretched, self.length / FEWEST_COLUMNS)
         size = default if self.settings.size is None else np.full_like(cover, self.settings.size)
         return size / self.settings.refine
 
