@@ -10,7 +10,7 @@ demo: install  ## run the example in config/
 	$(BIN)/rainslope run config/config.yaml
 
 test: .venv/dev-installed system
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --durations 15
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

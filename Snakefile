@@ -8,7 +8,7 @@ from workflow.jobs.plan import manifest
 from workflow.store import layout
 
 
-workdir: config.get("out", "results")
+workdir: session.output_folder(workflow)
 
 
 plan = session.begin(workflow)

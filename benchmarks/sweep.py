@@ -1,6 +1,6 @@
 """Run the seepage solver with default settings on seeded, synthetic slopes, and check each run.
 
-    python -m benchmarks.sweep [--runs 540] [--first 0]
+python -m benchmarks.sweep [--runs 540] [--first 0]
 """
 
 import argparse

@@ -14,7 +14,7 @@ from workflow.jobs.plan import Plan
 from workflow.store import layout
 
 # `exec` makes Snakemake the step's parent, and -P keeps the output folder off the import path.
-STEP = f"exec {shlex.quote(sys.executable)} -P -m workflow.steps"
+STEPS = f"exec {shlex.quote(sys.executable)} -P -m workflow.steps"
 
 
 def rules(stage: str) -> str:
@@ -23,6 +23,12 @@ def rules(stage: str) -> str:
 
 def kernels(library: str) -> str:
     return f"{layout.STATE}/kernels.{library}"
+
+
+def output_folder(workflow: Any) -> str:
+    """A cluster job may have been started in the output folder already."""
+    there = not workflow.is_main_process and layout.PLAN.exists()
+    return "." if there else str(workflow.config.get("out", "results"))
 
 
 def begin(workflow: Any) -> Plan:

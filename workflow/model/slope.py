@@ -24,7 +24,7 @@ _SEARCH_KEYS = ("min_depth", "max_depth", "min_length", "max_length", "entry", "
 def as_section_error() -> Iterator[None]:
     try:
         yield
-    except (stability.StabilityError, stability.PluginError) as error:
+    except (stability.StabilityError, ValueError) as error:
         raise SectionError(str(error)) from error
 
 

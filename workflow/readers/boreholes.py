@@ -1,5 +1,6 @@
 """Depths to bedrock from tables, vector files and AGS4."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -57,7 +58,9 @@ def _read_file(spec: BoreholeFile, dtm: Raster) -> Boreholes:
     unit = stated or "m"
     if unit not in LENGTHS:
         raise InputError(spec.file, "", f"'{table.header[column]}' is not a depth", "Set `depth`.")
-    bare = [cell.lstrip(">≥= ") if isinstance(cell, str) else cell for cell in cells]
+    bare = [
+        re.sub(rf"^[>≥= ]+|(?<=\d) ?{unit}$", "", c) if isinstance(c, str) else c for c in cells
+    ]
     depth = table.numbers(column, bare) * LENGTHS[unit]
     if (reached := table.find("reached_rock", spec.reached_rock, "reached_rock")) is not None:
         bound |= ~table.flags(reached)

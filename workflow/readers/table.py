@@ -1,6 +1,7 @@
 """The one reader of tables: finds the header, picks columns by name, and reads numbers."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -140,7 +141,11 @@ class Table:
 
 
 def _tidied(cell: str) -> str:
-    return re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))|^'", "", cell.replace("−", "-"))
+    return re.sub(
+        r"(?<=\d)[\s'’](?=\d{3}(\D|$))|^'",
+        "",
+        unicodedata.normalize("NFKC", cell).replace("−", "-"),
+    )
 
 
 def _evident_marks(texts: list[str]) -> list[str]:
@@ -168,7 +173,7 @@ def as_table(spec: TableFile, rows: list[Row], layout: str, named: Sequence[str 
     body = rows if at is None else rows[at + 1 :]
     body = [(n, row) for n, row in body if row != written and not str(row[0]).startswith("#")]
     header = list(written)
-    if body and not any(map(is_value, body[0][1])) and any(stated_unit(c) for c in body[0][1]):
+    if body and not any(map(is_value, body[0][1])) and all(map(_may_be_unit, body[0][1])):
         for column, unit in enumerate(body.pop(0)[1][: len(header)]):
             header[column] += f" ({unit.strip('()[]')})" if unit else ""
     while body and _is_footer(body[-1][1]):
@@ -213,6 +218,10 @@ def _header_row(rows: list[Row], known: set[str]) -> int | None:
     width = len(rows[min(first, len(rows) - 1)][1])
     above = [n for n in range(first) if len(rows[n][1]) >= min(width, 2)]
     return above[-1] if above else None
+
+
+def _may_be_unit(cell: str) -> bool:
+    return len(cell) <= 20 and not re.search(r"\d{2}", cell)
 
 
 def _is_data(row: list[Any]) -> bool:

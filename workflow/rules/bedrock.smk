@@ -9,5 +9,7 @@ if plan.bedrock:
         log:
             "logs/krige_bedrock.log",
         priority: 1
+        params:
+            steps=session.STEPS,
         shell:
-            "{session.STEP}.krige_bedrock {input.settings:q} --log {log:q}"
+            "{params.steps}.krige_bedrock {input.settings:q} --log {log:q}"

@@ -7,5 +7,7 @@ rule compile_kernels:
     log:
         "logs/compile_kernels/{library}.log",
     priority: 2
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.compile_kernels {input.settings:q} --target {output:q} --log {log:q}"
+        "{params.steps}.compile_kernels {input.settings:q} --target {output:q} --log {log:q}"

@@ -6,6 +6,8 @@ rule mesh_sections:
         manifest("{batch}", "mesh"),
     log:
         "logs/mesh_sections/{batch}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.mesh_sections {input.settings:q} --source {input.source:q}"
+        "{params.steps}.mesh_sections {input.settings:q} --source {input.source:q}"
         " --target {output:q} --log {log:q}"

@@ -8,8 +8,10 @@ rule sample_realizations:
         manifest("{batch}", "realizations", "{scenario}", "{part}"),
     log:
         "logs/sample_realizations/{batch}.{scenario}.{part}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.sample_realizations {input.settings:q} --source {input.source:q}"
+        "{params.steps}.sample_realizations {input.settings:q} --source {input.source:q}"
         " --part {wildcards.part} --target {output:q} --log {log:q}"
 
 
@@ -25,6 +27,8 @@ rule estimate_probability:
         manifest("{batch}", "probability", "{scenario}"),
     log:
         "logs/estimate_probability/{batch}.{scenario}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.estimate_probability {input.settings:q} --source {input.source:q}"
+        "{params.steps}.estimate_probability {input.settings:q} --source {input.source:q}"
         " --target {output:q} --log {log:q}"

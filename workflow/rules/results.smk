@@ -7,8 +7,10 @@ rule summarize:
         plan.tables(),
     log:
         "logs/summarize.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.summarize {input.settings:q} --log {log:q}"
+        "{params.steps}.summarize {input.settings:q} --log {log:q}"
 
 
 if plan.maps:
@@ -21,8 +23,10 @@ if plan.maps:
             plan.maps,
         log:
             "logs/map_hazard.log",
+        params:
+            steps=session.STEPS,
         shell:
-            "{session.STEP}.map_hazard {input.settings:q} --log {log:q}"
+            "{params.steps}.map_hazard {input.settings:q} --log {log:q}"
 
 
 rule write_report:
@@ -34,5 +38,7 @@ rule write_report:
         layout.REPORT,
     log:
         "logs/write_report.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.write_report {input.settings:q} --log {log:q}"
+        "{params.steps}.write_report {input.settings:q} --log {log:q}"

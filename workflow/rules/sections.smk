@@ -6,5 +6,7 @@ rule cut_sections:
         manifest("{batch}", "sections"),
     log:
         "logs/cut_sections/{batch}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.cut_sections {input.settings:q} --target {output:q} --log {log:q}"
+        "{params.steps}.cut_sections {input.settings:q} --target {output:q} --log {log:q}"

@@ -7,6 +7,8 @@ rule solve_seepage:
         manifest("{batch}", "seepage", "{scenario}"),
     log:
         "logs/solve_seepage/{batch}.{scenario}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.solve_seepage {input.settings:q} --source {input.source:q}"
+        "{params.steps}.solve_seepage {input.settings:q} --source {input.source:q}"
         " --target {output:q} --log {log:q}"

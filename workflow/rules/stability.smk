@@ -7,6 +7,8 @@ rule assess_stability:
         manifest("{batch}", "stability", "{scenario}"),
     log:
         "logs/assess_stability/{batch}.{scenario}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.assess_stability {input.settings:q} --source {input.source:q}"
+        "{params.steps}.assess_stability {input.settings:q} --source {input.source:q}"
         " --target {output:q} --log {log:q}"

@@ -8,6 +8,8 @@ rule find_thresholds:
         manifest("{batch}", "thresholds"),
     log:
         "logs/find_thresholds/{batch}.log",
+    params:
+        steps=session.STEPS,
     shell:
-        "{session.STEP}.find_thresholds {input.settings:q} --source {input.source:q}"
+        "{params.steps}.find_thresholds {input.settings:q} --source {input.source:q}"
         " --target {output:q} --log {log:q}"

@@ -54,7 +54,7 @@ def test_plain_snakemake_and_a_cluster_executor_give_what_the_command_gives(tmp_
         "--executor",
         "cluster-generic",
         "--cluster-generic-submit-cmd",
-        "bash",
+        "echo submitted; bash",
         "--jobs",
         "2",
     ]
@@ -68,7 +68,7 @@ def test_the_lint_finds_only_what_is_explained(tmp_path):
     lint = [*SNAKEMAKE, "--lint", "--config", f"out={tmp_path}"]
     said = subprocess.run(lint, cwd=ROOT, capture_output=True, text=True).stderr
     found = set(re.findall(r"^ +\* (.*?):$", said, re.MULTILINE))
-    assert found == {"Specify a conda environment or container for each rule."}, said
+    assert found == {"Specify a conda environment or container for each rule."}
 
 
 def test_awkward_names_stay_text(tmp_path):

@@ -42,7 +42,7 @@ def test_fredlund_and_krahns_circle_under_a_hydrostatic_water_table(tmp_path):
         seepage={"initial": {"water_table": [[0, 12.192], [42.672, 6.096], [54.864, 6.096]]}},
         stability={"suction": "none", "shapes": [], "surfaces": [{"circle": circle}]},
     )
-    assert float(rows["fk"]["fs_min"]) == pytest.approx(1.834, rel=0.01)  # their Table, Bishop
+    assert float(rows["fk"]["fs_min"]) == pytest.approx(1.834, rel=0.01)  # as published, by Bishop
 
 
 def test_a_submerged_toe_is_as_stable_as_in_a_hydrostatic_analysis(tmp_path):

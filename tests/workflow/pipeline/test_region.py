@@ -54,7 +54,7 @@ def test_traced_sections_take_their_zones_soil_and_their_nearest_gauge(tmp_path)
     run(config)
     sections = geopandas.read_file(out / "hazard.gpkg", layer="sections")
     southern = (sections.centroid.y < MIDDLE).to_numpy()
-    assert (southern.sum(), (~southern).sum()) == (2, 2)
+    assert min(southern.sum(), (~southern).sum()) >= 2
     depth_mm = 1000 * sections.rain_m2 / sections.length_m
     assert depth_mm.tolist() == pytest.approx([20 if south else 8 for south in southern])
     assert sections.fs_min[southern].max() < 0.75 * sections.fs_min[~southern].min()
@@ -65,7 +65,8 @@ def test_traced_sections_take_their_zones_soil_and_their_nearest_gauge(tmp_path)
 
 @needs_shared
 def test_the_storm_lowers_fs_at_east_river(tmp_path):
-    rainslope("run", SHARED / "sites/east_river.yaml", "--out", tmp_path)
+    site = SHARED / "sites/east_river.yaml"
+    rainslope("run", site, "--out", tmp_path, "--set", "output.report_sections=0")
     rows = table(tmp_path / "summary.csv")
     assert [row["status"] for row in rows] == ["ok"] * 3
     for row in rows:

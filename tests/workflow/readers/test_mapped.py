@@ -113,11 +113,19 @@ def holes(tmp_path, dtm, text, name="holes.csv", **keys):
     [
         holes_table("Est;Nord;Profondità (m)", "{};{};{}").replace(".", ","),
         holes_table("EASTING\tNORTHING\tDepth to bedrock", "{:,}\t{:,}\t{}"),
+        holes_table(row="{},{},{} m"),
         holes_table("x,y,depth_cm", columns=(X, Y, [125, 0, 350])),
         holes_table("lon,lat,rockhead,depth", "{},{},{},9", (*TO_DEGREES.transform(X, Y), DEPTH)),
         "Site A,,\n\n" + holes_table() + f"\n{WEST + 1},{NORTH - 1},n/a\n,,\n0,0,2",
     ],
-    ids=["italian", "thousands marks", "centimetres", "degrees", "title and unusable rows"],
+    ids=[
+        "italian",
+        "thousands marks",
+        "units in cells",
+        "centimetres",
+        "degrees",
+        "title and unusable rows",
+    ],
 )
 def test_ordinary_borehole_tables(tmp_path, dtm, text):
     read = holes(tmp_path, dtm, text)

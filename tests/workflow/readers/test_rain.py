@@ -54,6 +54,7 @@ SAME = {
     "capitals and padding": record(" TIME , RAIN ", " {t:%Y-%m-%dT%H:%M:%S} , {v} "),
     "empty rows and a total": record().replace("\n", "\n,\n") + "Total,17.15\n",
     "units row": record("time,rain\n,mm"),
+    "units row of dashes": record("time,rain\n,-"),
     "no header": record().partition("\n")[2],
     "month first": record(row="{t:%m/%d/%y %I:%M %p},{v}"),
     "month names": record(row="{t:%d-%b-%Y %H:%M},{v}"),
