@@ -16,6 +16,12 @@ STORED = {
 }  # fmt: skip
 
 
+@pytest.fixture
+def note(request):
+    """Prints a measured figure, which `pytest -s` shows."""
+    return lambda what, value: print(f"\n{request.node.name}: {what} {np.round(value, 4)}")
+
+
 def head_at(mesh, state, points):
     return mesh.interpolator(points)(state.pressure_head)
 
@@ -31,19 +37,19 @@ def stored_mm(soil, refine):
 
 @pytest.mark.parametrize("soil", STORED)
 @pytest.mark.parametrize(("refine", "allowed"), [(1, 6), (6, 1.2)])
-def test_a_storm_stores_what_a_converged_column_stores(soil, refine, allowed, record_property):
-    record_property("error_mm", error := stored_mm(soil, refine) - STORED[soil])
+def test_a_storm_stores_what_a_converged_column_stores(soil, refine, allowed, note):
+    note("error_mm", error := stored_mm(soil, refine) - STORED[soil])
     assert abs(error) < allowed
 
 
-def test_celia_1990(record_property):
+def test_celia_1990(note):
     mesh, soil = column(1.0, 2000), VanGenuchten(0.368, 0.102, 3.35, 2, 9.22e-5)
     ends = {"ground": FixedHead(pressure_head=-0.75), "base": FixedHead(pressure_head=-10.0)}
     state = seepage.solve(
         Problem(mesh, [soil], boundaries=ends), -10.0, [0, 86400], Options(step_tolerance=2e-4)
     )[-1]
     gain = state.balance.storage_change / np.ptp(mesh.points[:, 0])
-    record_property("gain", gain / 0.041129 - 1)
+    note("gain", gain / 0.041129 - 1)
     assert gain == pytest.approx(0.041129, rel=0.01)
     heads = head_at(mesh, state, [[0, 0.9], [0, 0.8], [0, 0.7], [0, 0.6]])
     assert heads == pytest.approx([-0.7687, -0.8028, -0.8673, -1.0046], rel=0.01)
@@ -57,14 +63,14 @@ def test_celia_1990(record_property):
     ],
     ids=["sand", "loam"],
 )
-def test_miller_1998(soil, length, end, gain, front, record_property):
+def test_miller_1998(soil, length, end, gain, front, note):
     mesh = column(length, 800)
     ends = {"ground": FixedHead(pressure_head=0.1), "base": FixedHead(pressure_head=0.0)}
     state = seepage.solve(Problem(mesh, [soil], boundaries=ends), lambda x, z: -z, [0, end])[-1]
     stored = state.balance.storage_change / np.ptp(mesh.points[:, 0])
     z = mesh.midpoints[:, 1]
     reached = length - z[(state.pressure_head > -0.5) & (z > 1)].min()
-    record_property("gain, front", (stored / gain - 1, reached / front - 1))
+    note("gain, front", (stored / gain - 1, reached / front - 1))
     assert (stored, reached) == pytest.approx((gain, front), rel=0.01)
 
 
@@ -83,7 +89,7 @@ def test_miller_1998(soil, length, end, gain, front, record_property):
         ),
     ],
 )
-def test_srivastava_yeh_1991(soil, after_10_h, after_20_h, record_property):
+def test_srivastava_yeh_1991(soil, after_10_h, after_20_h, note):
     mesh, rain = column(1.0, 1000), Rain.constant(0.9 * soil.ks, 1e9)
     problem = Problem(mesh, [soil], rain, {"base": FixedHead(pressure_head=0.0)})
     initial = seepage.steady_state(problem, 0.1 * soil.ks)
@@ -91,7 +97,7 @@ def test_srivastava_yeh_1991(soil, after_10_h, after_20_h, record_property):
     assert initial == pytest.approx(exact, abs=1e-3)
     states = seepage.solve(problem, initial, [0, 10 * HOUR, 20 * HOUR], Options(time_step=120.0))
     heads = np.array([head_at(mesh, s, [[0, z] for z in (0.25, 0.5, 0.75, 1)]) for s in states[1:]])
-    record_property("head", np.abs(heads / [after_10_h, after_20_h] - 1).max())
+    note("head", np.abs(heads / [after_10_h, after_20_h] - 1).max())
     assert heads == pytest.approx(np.array([after_10_h, after_20_h]), rel=0.01)
 
 
@@ -118,27 +124,27 @@ def tracy_steady_head(x, z):
     return np.log(dry + (1 - dry) * shape) / ALPHA
 
 
-def test_tracy_2006(record_property):
+def test_tracy_2006(note):
     problem = tracy(96, 256)
     points = [[7.62, 3.81], [7.62, 7.62], [7.62, 11.43], [3.81, 11.43], [7.62, 14.0]]
     exact = np.array([-8.505997, -4.504606, -1.745008, -2.786571, -0.484904])
     state = seepage.solve(problem, -SIDE, [0, 86400], Options(time_step=900.0))[-1]
     heads = head_at(problem.mesh, state, points)
-    record_property("head", (heads / exact - 1).round(4).tolist())
+    note("head", (heads / exact - 1).round(4).tolist())
     assert heads == pytest.approx(exact, rel=0.01)
 
 
-def test_space_converges_at_first_order(record_property):
+def test_space_converges_at_first_order(note):
     errors = []
     for cells in (16, 32, 64):
         problem = tracy(cells, 2 * cells)
         exact = tracy_steady_head(*problem.mesh.midpoints.T)
         errors.append(np.mean(np.abs(seepage.steady_state(problem, 0.0) - exact)))
-    record_property("rates", rates := np.log2(np.divide(errors[:-1], errors[1:])).tolist())
+    note("rates", rates := np.log2(np.divide(errors[:-1], errors[1:])).tolist())
     assert all(0.8 < rate < 1.5 for rate in rates)
 
 
-def test_time_converges_at_first_order(record_property):
+def test_time_converges_at_first_order(note):
     """Terzaghi's consolidation: the first mode of a saturated column decays exponentially."""
     mesh, soil = column(1.0, 200), Gardner(0.4, 0.1, 1.0, 1e-6, specific_storage=1e-2)
     problem = Problem(mesh, [soil], boundaries={"ground": FixedHead(total_head=2.0)})
@@ -150,7 +156,7 @@ def test_time_converges_at_first_order(record_property):
         )[-1]
         exact = 2 - z + mode * np.exp(-1e-4 * (np.pi / 2) ** 2 * end)
         errors.append(np.abs(state.pressure_head - exact).max())
-    record_property("rates", rates := np.log2(np.divide(errors[:-1], errors[1:])).tolist())
+    note("rates", rates := np.log2(np.divide(errors[:-1], errors[1:])).tolist())
     assert rates == pytest.approx([1, 1], abs=0.05)
 
 
@@ -164,7 +170,7 @@ class VauclinSand(seepage.Soil):
         return 1 / (1 + np.maximum(-np.asarray(psi), 0) ** 5 / 0.000299)
 
 
-def test_vauclin_1979(record_property):
+def test_vauclin_1979(note):
     # Hours, x and the water table, as digitised by the Model-Intercomparison-Datasets project
     measured = [
         (2, 0.284, 0.781), (2, 1.004, 0.717), (3, 0.024, 1.021), (3, 0.7, 0.928), (3, 1.6, 0.753),
@@ -184,11 +190,11 @@ def test_vauclin_1979(record_property):
         heads = head_at(mesh, states[hour], np.column_stack([np.full_like(z, x), z]))
         dry = np.argmax(heads < 0)
         misfits.append(np.interp(0, heads[[dry, dry - 1]], z[[dry, dry - 1]]) - level)
-    record_property("rms", rms := np.sqrt(np.mean(np.square(misfits))))
+    note("rms", rms := np.sqrt(np.mean(np.square(misfits))))
     assert rms < 0.03
 
 
-def test_a_rectangular_dam_nears_polubarinova_kochinas_as_the_fringe_shrinks(record_property):
+def test_a_rectangular_dam_nears_polubarinova_kochinas_as_the_fringe_shrinks(note):
     cells, excess = 40, []
     mesh = grid_mesh(np.linspace(0, 10, cells + 1), np.linspace(0, 10, cells + 1))
     for alpha in (1.0, 5.0, 50.0):
@@ -202,7 +208,7 @@ def test_a_rectangular_dam_nears_polubarinova_kochinas_as_the_fringe_shrinks(rec
         excess.append(discharge / 4.8 - 1)  # Charny's formula
     face = mesh.boundary_edges("right")
     exit_height = mesh.midpoints[face[steady[face] >= 0], 1].max()  # where the unknown sits
-    record_property("excess, exit", (excess, exit_height))
+    note("excess, exit", [*excess, exit_height])
     assert excess == sorted(excess, reverse=True)
     assert abs(excess[-1]) < 0.02
     assert exit_height == pytest.approx(3.939593, abs=10 / cells)

@@ -105,6 +105,11 @@ def _describe_seepage(study: Study, findings: Findings) -> None:
     findings.note("Seepage", method, f"initial state: {state}")
     if "initial" not in config.model_fields_set and study.stability.water == "computed":
         findings.warn(f"seepage.initial is not set, so the slope is assumed to start {state}.")
+    if config.formulation == "consistent":
+        findings.warn(
+            "seepage.formulation is consistent, which can shut rain out of dry soil and of flat "
+            "cells, so that FS is too high. To judge a slope, use lumped."
+        )
     if config.engine == "pygeon":
         from seepage.paper import require_pygeon
 

@@ -55,7 +55,8 @@ def run_batch(
             for task in pending[finished:]:
                 loss = worker.wait(job.section_seconds * effort)
                 finished += 1
-                progress(finished, len(pending), "done")
+                if finished < len(pending):
+                    progress(finished, len(pending), "done")
                 if loss:
                     _fail(task, f"{stage}: {loss}")
                     break

@@ -16,8 +16,20 @@ from workflow.jobs.plan import Plan, make_plan
 from workflow.jobs.step import die_with_parent, say
 from workflow.store import layout, records
 
-# Options with which Snakemake runs nothing, so that there is no outcome to announce.
+# Options with which Snakemake stops short, so that there is no outcome to announce.
 _NO_RUN = {"-n", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph", "--summary", "--list"}
+_NO_RUN |= {"--until", "-U", "--omit-from", "-O", "--unlock", "--detailed-summary", "--report"}
+# These would be overridden without a word.
+_TAKEN = {
+    "--config",
+    "-C",
+    "--configfile",
+    "--configfiles",
+    "--directory",
+    "-d",
+    "--snakefile",
+    "-s",
+}
 _LOCK_WAIT_SECONDS = 3.0
 # Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
 _CHATTER = re.compile(
@@ -79,7 +91,9 @@ def _claim(out: Path) -> None:
 
 
 def run_snakemake(out: Path, cores: int | None, options: Sequence[str]) -> int:
-    only_looks = bool(_NO_RUN & set(options))
+    flags = {option.partition("=")[0] for option in options}
+    for flag in sorted(flags & _TAKEN):
+        raise InputError(flag, "", "rainslope sets this option itself", "Use --set or --out.")
     command = [sys.executable, "-P", "-m", "snakemake", *options]
     command += ["--snakefile", str(bundled("Snakefile")), "--directory", str(out.absolute())]
     command += ["--config", "planned=true"]
@@ -101,7 +115,7 @@ def run_snakemake(out: Path, cores: int | None, options: Sequence[str]) -> int:
             if not _CHATTER.match(line):
                 say(line.rstrip())
     status = snakemake.returncode
-    if only_looks:
+    if flags & _NO_RUN:
         return min(abs(status), 2)
     if status:
         announce(out)

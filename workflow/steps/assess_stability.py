@@ -8,9 +8,9 @@ import numpy as np
 import seepage
 from workflow.errors import SectionError
 from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, run_step
+from workflow.jobs.step import Job, Progress, run_step
 from workflow.model.history import assess
-from workflow.model.section import Section, height
+from workflow.model.section import Array, Section, height
 from workflow.model.slope import SlopeModel, load_method
 from workflow.schema.units import HOUR
 from workflow.store.assessment import Assessment
@@ -42,12 +42,13 @@ def _assess(name: str, method: Settings, settings: Settings) -> Record:
     section = Section.read(section_files.profile)
     model = SlopeModel(name, section, seepage.Mesh(**read_mesh(section_files.mesh)), settings)
     (times,) = read_series(files.pressure, "time")
-    assessment, notes = assess(
-        model,
-        load_method(method),
-        times,
-        lambda window: read_series(files.pressure, "pressure_head", at=window)[0],
-    )
+    progress = Progress(f"stability, {settings['scenario']}, {name}")
+
+    def pressures(window: slice) -> Array:
+        progress(times[window.start] / HOUR, times[-1] / HOUR, "h")
+        return read_series(files.pressure, "pressure_head", at=window)[0]
+
+    assessment, notes = assess(model, load_method(method), times, pressures)
     if not np.all(assessment.fs >= 0):
         raise SectionError(f"{method['label']} gave an FS that is negative or not a number")
     assessment.write(files.surfaces(method["label"]))

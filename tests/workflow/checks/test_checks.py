@@ -37,6 +37,17 @@ def test_an_assumed_initial_state_is_pointed_out(tmp_path):
     assert "2 mm/d" in warning
 
 
+def test_the_papers_formulation_is_warned_of(tmp_path):
+    flow = {"formulation": "consistent", "initial": {"pressure_head": -5}}
+    (warning,) = check_study(write_study(tmp_path, small_study(seepage=flow))).findings.warnings
+    assert "shut rain out" in warning
+
+
+def test_snakemake_options_that_would_be_ignored_are_refused(tmp_path):
+    with pytest.raises(InputError, match="Use --set"):
+        launch.run_snakemake(tmp_path, 1, ["--config", "stability={kh: 0.2}"])
+
+
 def test_two_runs_cannot_share_an_output_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(launch, "_LOCK_WAIT_SECONDS", 0)
     config = write_study(tmp_path, small_study())
