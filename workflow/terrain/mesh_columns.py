@@ -96,7 +96,7 @@ def _cover_at(outline: Outline, points: Floats) -> Floats:
 def _require_room(cells: float, max_cells: int) -> None:
     if cells > max_cells:
         raise SectionError(
-            f"the mesh would have over {max_cells:,} cells: "
+            f"the mesh would have more cells than mesh.max_cells ({max_cells:,}): "
             "raise mesh.size or mesh.top_row, or lower mesh.refine"
         )
 

@@ -77,8 +77,8 @@ def test_meshing_is_silent_and_repeatable(capfd):
         ([[0, 1], [5, np.nan]], MeshSettings(), "finite"),
         ([[0, 1], [5, 2], [4, 3]], MeshSettings(), "overhang"),
         ([[0, 0], [5, 0]], MeshSettings(), "no soil"),
-        ([[0, 1], [5, 1]], MeshSettings(size=1e-7), "over 2,000,000 cells"),
-        ([[0, 1], [5, 1]], MeshSettings(max_cells=100), "over 100 cells"),
+        ([[0, 1], [5, 1]], MeshSettings(size=1e-7), r"max_cells \(2,000,000\)"),
+        ([[0, 1], [5, 1]], MeshSettings(max_cells=100), r"max_cells \(100\)"),
     ],
 )
 def test_what_cannot_be_meshed_says_why(ground, settings, message):
