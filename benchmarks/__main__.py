@@ -9,13 +9,15 @@ from benchmarks.harness import measure, show
 from workflow.paper.domains import artificial_slope_mesh
 from workflow.store.meshes import write_mesh
 
-JOBS = ("circles", "critical", "artificial", "scaling", "natural")
+JOBS = ("circles", "critical", "artificial", "factor", "scaling", "record", "natural")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=JOBS, default=JOBS)
-    parser.add_argument("--peers", metavar="PYTHON", help="has pyslope, xslope, ogs and meshio")
+    parser.add_argument(
+        "--peers", metavar="PYTHON", help="has pyslope, xslope, ogs, meshio, kvxopt"
+    )
     parser.add_argument("--pygeon", metavar="PYTHON", help="has PyGeoN, PorePy and matplotlib")
     given = parser.parse_args()
 
@@ -34,6 +36,14 @@ def main() -> None:
             write_mesh(mesh := Path(folder, "mesh.npz"), artificial_slope_mesh())
             peer = measure(given.peers, "peers.with_ogs", "artificial", mesh)
         show("The artificial slope, 20 h", {"rainslope": ours("artificial"), "OpenGeoSys": peer})
+    for coarsening in (4, 1) if "factor" in given.only else ():
+        with tempfile.TemporaryDirectory() as folder:
+            results = {"rainslope": ours("factor", coarsening, saved := Path(folder, "matrix.npz"))}
+            results["SuperLU"] = measure(sys.executable, "peers.with_sparse", "superlu", saved)
+            results["KLU"] = measure(given.peers, "peers.with_sparse", "klu", saved)
+        show("One factorization and solve on the natural slope", results)
+    if "record" in given.only:
+        show("The whole pipeline", {f"{days} days": ours("record", days) for days in (30, 300)})
     if "scaling" in given.only:
         sizes = {f"coarsened {by}x": ours("natural", "default", by) for by in (6.32, 2)}
         per_step = {k: r | {"seconds": r["seconds"] / r["steps"]} for k, r in sizes.items()}

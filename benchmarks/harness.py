@@ -26,13 +26,16 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(seconds), result
 
 
+def mebibytes(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def serve(jobs: dict[str, Callable[..., Result]]) -> None:
     """The contender's side: run the job named on the command line."""
     name, *arguments = sys.argv[1:]
     result = jobs[name](*arguments)
-    kibibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    mebibytes = kibibytes / (2**20 if sys.platform == "darwin" else 2**10)
-    print("\n" + json.dumps({"mebibytes": mebibytes} | result))
+    memory = {"mebibytes": mebibytes(resource.getrusage(resource.RUSAGE_SELF))}
+    print("\n" + json.dumps(memory | result))
 
 
 def measure(python: str | None, module: str, *arguments: object) -> Result:

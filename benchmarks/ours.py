@@ -1,13 +1,21 @@
 """rainslope's side of each benchmark. Kernels are loaded before the clock starts."""
 
+import resource
+import subprocess
+import sys
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from scipy.sparse import save_npz
 
 import seepage
 import stability
 from benchmarks import problems
-from benchmarks.harness import Result, serve, timed
+from benchmarks.harness import Result, mebibytes, serve, timed
+from seepage.edge_system import _sparse
+from seepage.lumped import LumpedStepper
 from workflow.paper.domains import CLAY, natural_slope_mesh
 from workflow.paper.runs import HOUR, PAPER
 from workflow.terrain.meshing import MeshSettings, mesh_section
@@ -82,5 +90,38 @@ def pygeon_iteration() -> Result:
     return {"seconds": (three - one) / 2}
 
 
+def factor(coarsening: str, path: str) -> Result:
+    """A whole factorization and solve. The Jacobian is saved to `path` for the peers."""
+    problem = seepage.Problem(natural_slope_mesh(float(coarsening)), [CLAY])
+    stepper = LumpedStepper(problem, seepage.Options())
+    stepper.step(stepper.start(-1.0), HOUR, CLAY.ks / 2, 0.0)
+    system = stepper.system
+    save_npz(path, matrix := _sparse(system.neighbours, system.matrix), compressed=False)
+    right = matrix @ np.ones(matrix.shape[0])
+
+    def solve() -> np.ndarray:
+        system.stale[:] = 1
+        system.factor()
+        system.substitute(x := right.copy())
+        return x
+
+    return problems.factored(*timed(solve, 5))
+
+
+def record(days: str) -> Result:
+    """The whole pipeline on a synthetic bank, under a shower every third day."""
+    hours = np.datetime64("2024-01-01T00:00") + np.arange(24 * int(days)) * np.timedelta64(1, "h")
+    rows = "".join(f"{hour},{5 * (0 < k % 72 < 7)}\n" for k, hour in enumerate(hours))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "rain.csv").write_text("time,rain_mm\n" + rows)
+        Path(folder, "study.yaml").write_text(problems.BANK_STUDY)
+        command = [sys.executable, "-m", "workflow.cli", "run", "study.yaml", "--cores", "1"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    accuracy = f"{len(hours):,} outputs"
+    return {"seconds": sum(used[:2]), "mebibytes": mebibytes(used), "accuracy": accuracy}
+
+
 if __name__ == "__main__":
-    serve({job.__name__: job for job in (circles, critical, artificial, natural, pygeon_iteration)})
+    jobs = (circles, critical, artificial, natural, pygeon_iteration, factor, record)
+    serve({job.__name__: job for job in jobs})

@@ -7,6 +7,13 @@ ACADS_BASE, ACADS_FS = 20.0, 0.985
 WEIGHT, COHESION, FRICTION, SLICES = 20.0, 3.0, 19.6, 50
 ARTIFICIAL_GROUND = [[0, 2], [5, 2], [10, 5], [15, 5]]
 ARTIFICIAL_STORED, ARTIFICIAL_RAIN, ARTIFICIAL_END = 2.92, 1e-5, 72_000.0
+BANK_STUDY = """
+bedrock: {depth: 1.2}
+sections: {profiles: {bank: {ground: [[0, 30], [10, 30], [60, 5], [70, 5]]}}}
+soils: [{name: soil, texture: loam, unit_weight: 19, cohesion: 3, friction_angle: 32}]
+scenarios: {showers: {rain: rain.csv}}
+seepage: {initial: {recharge: 2 mm/d}, base: {leakage: {conductance: 1e-7}}, output_every: 1 h}
+"""
 
 
 def acads_circles(count: int) -> np.ndarray:
@@ -29,4 +36,9 @@ def critical(seconds: float, fs: float) -> dict:
 
 def artificial(seconds: float, stored: float, how: str) -> dict:
     accuracy = f"stores {stored:.3f} m2 ({stored / ARTIFICIAL_STORED - 1:+.1%}); {how}"
+    return {"seconds": seconds, "accuracy": accuracy}
+
+
+def factored(seconds: float, ones: np.ndarray) -> dict:
+    accuracy = f"{len(ones):,} unknowns, error {np.abs(ones - 1).max():.0e}"
     return {"seconds": seconds, "accuracy": accuracy}

@@ -6,7 +6,7 @@ python -m benchmarks.sweep [--runs 540] [--first 0]
 import argparse
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -82,10 +82,13 @@ def make_case(seed: int) -> Case:
         "steady": None,
     }[start]
     recharge = log_uniform(random, 0.01, 1000) * MM_PER_HOUR / 24
+    anisotropy = log_uniform(random, 0.5, 20) if random.random() < 0.15 else 1.0
+    problem = replace(problem, soils=[replace(s, anisotropy=anisotropy) for s in problem.soils])
     description = (
         f"{' over '.join(names)}, {angle:.0f} degrees, {cover:.1f} m, "
         f"{'rough' if rough else 'plane'}, {start}, up to {rates.max():.0f} mm/h, "
-        f"{type(base).__name__}{', evaporation' if evaporation else ''}"
+        f"{type(base).__name__}{', evaporation' if evaporation else ''}, "
+        f"anisotropy {anisotropy:.2g}"
     )
     return Case(description, problem, initial, recharge, np.arange(0, changes[-1] + 2 * HOUR, HOUR))
 

@@ -43,7 +43,7 @@ soils:                            # top down; the last reaches bedrock
 scenarios:
   november:
     rain: {file: data/rain.csv}   # or  {intensity: 20 mm/h, duration: 6 h}
-    after: 24 h                   # dry time added, for slopes that fail late
+    after: 4 d                    # dry time added, for slopes that fail late
 
 seepage:
   scheme: hybrid                  # or penalty

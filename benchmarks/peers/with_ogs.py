@@ -14,7 +14,7 @@ import meshio
 import numpy as np
 
 from benchmarks import problems
-from benchmarks.harness import Result, serve
+from benchmarks.harness import Result, mebibytes, serve
 
 DRY = -20 * 9810.0
 
@@ -103,7 +103,7 @@ def artificial(mesh_file: str) -> Result:
     first, second, third = points[triangles.T]
     areas = np.abs(np.cross(second - first, third - first)[:, 2]) / 2
     stored = float(areas @ gain[triangles].mean(axis=1))
-    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    memory = mebibytes(resource.getrusage(resource.RUSAGE_CHILDREN))
     how = f"{len(triangles)} cells, 400 steps"
     return problems.artificial(seconds, stored, how) | {"mebibytes": memory}
 

@@ -43,12 +43,3 @@ def hillside(length=20.0, cover=1.0, slope=25.0, columns=20, rows=10, region=Non
     """A plane slope that rises with x, in rows that thin towards the ground."""
     z = -cover * np.linspace(1, 0, rows + 1) ** 1.7
     return grid_mesh(np.linspace(0, length, columns + 1), z, region, slope)
-
-
-def section_mesh(ground, bedrock, layer_bottoms=(), **settings):
-    """A mesh from the pipeline's mesher."""
-    from workflow.terrain.meshing import MeshSettings, mesh_section
-
-    lines = [np.array(line, float) for line in (ground, bedrock, *layer_bottoms)]
-    made = mesh_section(lines[0], lines[1], lines[2:], MeshSettings(**settings))
-    return Mesh(made.points, made.triangles, made.regions, made.boundaries)

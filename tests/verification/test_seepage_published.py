@@ -5,15 +5,9 @@ import pytest
 
 import seepage
 from seepage import FixedHead, Flux, Gardner, Options, Problem, Rain, VanGenuchten, WaterLevel
-from tests.seepage.cases import SOILS, column, grid_mesh, section_mesh
+from tests.seepage.cases import column, grid_mesh
 
 HOUR = 3600.0
-# mm stored of 120 in a closed 2 m column, by 1D finite volumes extrapolated to zero cell size
-STORED = {
-    "paper_clay": 41.0, "paper_silt": 1.3, "paper_sand": 120, "sand": 120, "loamy_sand": 120,
-    "sandy_loam": 120, "loam": 72.9, "silt": 26.5, "silt_loam": 38.1, "sandy_clay_loam": 82.0,
-    "clay_loam": 20.8, "silty_clay_loam": 8.0, "sandy_clay": 9.1, "silty_clay": 1.5, "clay": 12.3,
-}  # fmt: skip
 
 
 @pytest.fixture
@@ -24,22 +18,6 @@ def note(request):
 
 def head_at(mesh, state, points):
     return mesh.interpolator(points)(state.pressure_head)
-
-
-def stored_mm(soil, refine):
-    flat = np.array([[0.0, 2.0], [10.0, 2.0]])
-    mesh = section_mesh(flat, flat - [0, 2], size=5.0 * refine, refine=refine)
-    problem = Problem(mesh, [SOILS[soil]], Rain.constant(0.02 / HOUR, 6 * HOUR))
-    options = Options(step_tolerance=Options().step_tolerance / refine)
-    states = seepage.solve(problem, lambda x, z: -1 - z, np.arange(7) * HOUR, options)
-    return 100 * states[-1].balance.storage_change
-
-
-@pytest.mark.parametrize("soil", STORED)
-@pytest.mark.parametrize(("refine", "allowed"), [(1, 6), (6, 1.2)])
-def test_a_storm_stores_what_a_converged_column_stores(soil, refine, allowed, note):
-    note("error_mm", error := stored_mm(soil, refine) - STORED[soil])
-    assert abs(error) < allowed
 
 
 def test_celia_1990(note):

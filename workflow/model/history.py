@@ -13,6 +13,7 @@ from workflow.store.assessment import Assessment
 from workflow.store.records import Record
 
 WINDOW = 128
+_NOTABLE_FALL = 0.002  # of FS, in the last tenth of the record
 
 
 def windows(count: int) -> Iterator[slice]:
@@ -29,6 +30,17 @@ def first_failure(times: Array, fs: Array) -> Array:
         high, low = fs[before, station], fs[after, station]
         share = np.nan_to_num((high - 1) / (high - low), nan=0.0, posinf=0.0, neginf=0.0)
     return np.where(low <= 1, times[before] + share * (times[after] - times[before]), np.inf)
+
+
+def unfinished_fall(times: Array, fs: Array) -> list[str]:
+    """A warning if the record ends before FS has reached its lowest."""
+    earlier = max(np.searchsorted(times, 0.9 * times[-1], side="right") - 1, 0)
+    if fs[-1] > fs.min() or not fs[-1] < (1 - _NOTABLE_FALL) * fs[earlier]:
+        return []
+    return [
+        "FS is still falling when the scenario ends, so its lowest may be yet to come. "
+        "Lengthen the scenario's `after`"
+    ]
 
 
 def assess(
@@ -58,5 +70,6 @@ def assess(
         failure = result.failure_time if failure is None else failure
         warnings |= dict.fromkeys(result.warnings)
         rejected.update(result.rejected)
+    warnings |= dict.fromkeys(unfinished_fall(times, fs))
     assessment = Assessment(times, fs, surfaces, result.stations, lowest_along, failure_along)
     return assessment, {"failure": failure, "warnings": list(warnings), "rejected": dict(rejected)}

@@ -45,6 +45,7 @@ class Content:
             "title": self.config["title"] or "Slope stability under rain",
             "section_count": len(self.sections),
             "failing_sections": len({row["section"] for row in self.ranked if row["fs_min"] <= 1}),
+            "unstable_sections": len({r["section"] for r in self.ranked if r["fs_initial"] <= 1}),
             "rows": self.rows,
             "ranked": self.ranked,
             "worst": self._worst(),
