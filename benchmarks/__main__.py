@@ -35,7 +35,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_mesh(mesh := Path(folder, "mesh.npz"), artificial_slope_mesh())
             peer = measure(given.peers, "peers.with_ogs", "artificial", mesh)
-        show("The artificial slope, 20 h", {"rainslope": ours("artificial"), "OpenGeoSys": peer})
+        results = {f"rainslope, {r} rows": ours("artificial", r) for r in ("thin", "default")}
+        show("The artificial slope, 20 h", results | {"OpenGeoSys": peer})
     for coarsening in (4, 1) if "factor" in given.only else ():
         with tempfile.TemporaryDirectory() as folder:
             results = {"rainslope": ours("factor", coarsening, saved := Path(folder, "matrix.npz"))}

@@ -55,12 +55,12 @@ def measure(python: str | None, module: str, *arguments: object) -> Result:
 
 def show(title: str, results: dict[str, Result]) -> None:
     """The first result is rainslope's, and the others are timed against it."""
-    print(f"\n{title}\n{'':22}{'CPU s':>10}{'peak MiB':>10}{'ratio':>9}  accuracy")
+    print(f"\n{title}\n{'':24}{'CPU s':>10}{'peak MiB':>10}{'ratio':>9}  accuracy")
     ours = next(iter(results.values())).get("seconds", float("nan"))
     for name, result in results.items():
         if "missing" in result:
-            print(f"{name:22}  not run: {result['missing']}", flush=True)
+            print(f"{name:24}  not run: {result['missing']}", flush=True)
         else:
             seconds, memory = result["seconds"], result["mebibytes"]
             numbers = f"{seconds:10.4g}{memory:10.0f}{seconds / ours:9.1f}"
-            print(f"{name:22}{numbers}  {result['accuracy']}", flush=True)
+            print(f"{name:24}{numbers}  {result['accuracy']}", flush=True)

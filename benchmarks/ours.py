@@ -26,6 +26,7 @@ ACADS = stability.Slope(
     [stability.Material(problems.WEIGHT, problems.COHESION, problems.FRICTION)],
 )
 FIVE_HOURS = replace(PAPER, time_step=5 * HOUR)
+ARTIFICIAL = {"thin": MeshSettings(size=2, top_row=0.003, growth=1.025), "default": MeshSettings()}
 NATURAL = {
     "default": seepage.Options(),
     "newton": replace(FIVE_HOURS, linearization="newton"),
@@ -50,12 +51,12 @@ def dry_clay(mesh: seepage.Mesh, end: float, options: seepage.Options) -> seepag
     return seepage.solve(problem, -20.0, [0, end], options)[-1]
 
 
-def artificial() -> Result:
+def artificial(rows: str) -> Result:
     made = mesh_section(
         np.array(problems.ARTIFICIAL_GROUND, float),
         np.array([[0, 0], [15, 0.0]]),
         (),
-        MeshSettings(),
+        ARTIFICIAL[rows],
     )
     mesh = seepage.Mesh(made.points, made.triangles, made.regions, made.boundaries)
     seconds, state = timed(lambda: dry_clay(mesh, problems.ARTIFICIAL_END, seepage.Options()), 4)

@@ -10,6 +10,7 @@ from seepage import lumped_kernels as kernels
 from seepage.boundary import Boundary, Flows
 from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
+from seepage.links import Links
 from seepage.problem import Options, Problem
 from seepage.soil_tables import DRIEST, tabulate
 from seepage.stepper import StepFailure
@@ -23,21 +24,6 @@ NEARLY_THERE = 300  # times the allowed residual
 # Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
 # left of their residuals is accepted up to this many times the usual allowance.
 PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
-
-
-def _without_negative_links(stiffness: np.ndarray) -> np.ndarray:
-    """An obtuse angle links its two edges negatively, which would draw water uphill.
-
-    The link is dropped, and the shorter edge's other link gives up as much, so that this edge keeps
-    its conductance. In a thin cell that is the same as standing the short edge square to the row.
-    """
-    links = -stiffness * (1 - np.eye(3))
-    cell, one, other = np.nonzero(np.triu(links) < 0)
-    first_is_shorter = stiffness[cell, one, one] <= stiffness[cell, other, other]
-    short, third = np.where(first_is_shorter, one, other), 3 - one - other
-    links[cell, short, third] = links[cell, third, short] = stiffness[cell, short, short]
-    links[cell, one, other] = links[cell, other, one] = 0
-    return links.sum(axis=2)[..., None] * np.eye(3) - links
 
 
 def _step_share(misfits: list[float]) -> float:
@@ -61,25 +47,12 @@ class LumpedStepper:
         self.system = system = EdgeSystem(mesh)
         count = len(mesh.edges)
 
-        stretched = mesh.normals.copy()
-        stretched[..., 0] *= problem.cell_values("anisotropy")[:, None]
-        self.stiffness = stretched @ mesh.normals.transpose(0, 2, 1) / mesh.areas[:, None, None]
-        # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
-        # hold a third of its pores, which water from above can hardly reach.
-        own = np.einsum("cii->ci", self.stiffness)
-        self.shares = own / own.sum(axis=1, keepdims=True)
-
-        # In an anisotropic soil the negative links are no fault of the mesh: they turn the flow.
-        isotropic = problem.cell_values("anisotropy") == 1
-        self.stiffness[isotropic] = _without_negative_links(self.stiffness[isotropic])
-
+        self.links = Links(problem, system)
         sides = mesh.edge_sides[system.order]
         present = sides >= 0
         cells = np.where(present, sides, sides[:, :1]) // 3
-        links = self.stiffness.reshape(-1, 3)[sides.repeat(2, axis=1), system.places % 3]
-        self._transmissions = -links * present.repeat(2, axis=1)
         self._soils = mesh.regions[cells].astype(np.uint32)
-        self._side_volumes = self.shares.ravel()[sides] * mesh.areas[cells] * present
+        self._side_volumes = self.links.shares.ravel()[sides] * mesh.areas[cells] * present
         self._sizes = (mesh.areas[cells] * present).sum(axis=1) / 3
         self._tables, self._constants = map(
             np.array, zip(*map(tabulate, problem.soils), strict=True)
@@ -224,6 +197,7 @@ class LumpedStepper:
         self._moved |= heads != self._nodes[:, kernels.PSI]
         self._nodes[:, kernels.PSI] = heads
         self._evaluate()
+        self.links.adapt(self._nodes[:, kernels.K : kernels.K + 3 : 2])
         self._touched[:] = True
 
     def _evaluate(self) -> None:
@@ -245,7 +219,8 @@ class LumpedStepper:
             old_water,
             self.system.neighbours,
             self.system.mirror,
-            self._transmissions,
+            self.links.transmissions,
+            self.links.opposites,
             self._sizes,
             self._outline_row,
             self._terms,
@@ -264,7 +239,8 @@ class LumpedStepper:
             rain,
             self.boundary.evaporation(evaporation, heads[self._outline]),
         )
-        return LumpedSolution(self, heads, self._nodes[:, kernels.WATER].copy(), flows, iterations)
+        water = self._nodes[:, kernels.WATER].copy()
+        return LumpedSolution(self, heads, water, self.links.pooled, flows, iterations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,6 +248,7 @@ class LumpedSolution:
     stepper: LumpedStepper
     heads: np.ndarray
     water: np.ndarray  # above the residual content
+    pooled: np.ndarray
     flows: Flows
     iterations: int
     warnings: tuple[str, ...] = ()
@@ -286,19 +263,18 @@ class LumpedSolution:
 
     @cached_property
     def water_content(self) -> np.ndarray:
-        return (self._on_cell_edges("water_content") * self.stepper.shares).sum(axis=1)
+        return (self._on_cell_edges("water_content") * self.stepper.links.shares).sum(axis=1)
 
     @cached_property
     def darcy_flux(self) -> np.ndarray:
-        """The sum over a cell's three links of flow times displacement, over its area."""
+        """The sum of each flow in a cell times its displacement, over the cell's area."""
         mesh = self.stepper.problem.mesh
         points = mesh.midpoints[mesh.cell_edges]
         total_head = self.pressure_head[mesh.cell_edges] + points[..., 1]
         conductivity = self._on_cell_edges("conductivity")
-        here, there = [0, 1, 2], [1, 2, 0]
-        drive = -self.stepper.stiffness[:, here, there] * (total_head - total_head[:, there])
-        flow = drive * np.where(drive > 0, conductivity, conductivity[:, there])
-        return np.einsum("ck,ckd->cd", flow, points[:, there] - points) / mesh.areas[:, None]
+        outflows = self.stepper.links.outflows(total_head, conductivity, self.pooled)
+        inwards = mesh.centroids[:, None] - points
+        return np.einsum("ck,ckd->cd", outflows, inwards) / mesh.areas[:, None]
 
     def _on_cell_edges(self, law: str) -> np.ndarray:
         problem = self.stepper.problem

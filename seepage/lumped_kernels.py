@@ -61,6 +61,47 @@ def evaporating(potential: float, suction_limit: float, psi: float) -> tuple[flo
 
 
 @kernel
+def pooled_outflow(
+    i: int,
+    side: int,
+    nodes: np.ndarray,
+    neighbours: np.ndarray,
+    mirror: np.ndarray,
+    transmissions: np.ndarray,
+    opposite: float,
+    matrix: np.ndarray,
+) -> tuple[float, float, float]:
+    """Edge i's flow into a cell with a negative link, its derivative by head, and its drive.
+
+    Such a cell's links are large and nearly cancel, so each edge's are summed before they are
+    weighted. Water leaves an edge at that edge's conductivity. This fills the row's two entries.
+    """
+    a, b = 2 * side, 2 * side + 1
+    j, k, to_j, to_k = neighbours[i, a], neighbours[i, b], transmissions[i, a], transmissions[i, b]
+    over_j = (nodes[i, PSI] - nodes[j, PSI]) + (nodes[i, Z] - nodes[j, Z])
+    over_k = (nodes[i, PSI] - nodes[k, PSI]) + (nodes[i, Z] - nodes[k, Z])
+    drive = to_j * over_j + to_k * over_k
+    drive_j = opposite * (over_k - over_j) - to_j * over_j
+    drive_k = -drive - drive_j
+    if drive >= 0:
+        own = nodes[i, K + 2 * side]
+        matrix[i, a], matrix[i, b] = -own * to_j, -own * to_k
+        return own * drive, own * (to_j + to_k), drive
+    far_j, far_k = mirror[i, a] & 2, mirror[i, b] & 2
+    k_j, slope_j = nodes[j, K + far_j], nodes[j, K_SLOPE + far_j]
+    k_k, slope_k = nodes[k, K + far_k], nodes[k, K_SLOPE + far_k]
+    if drive_j <= 0:
+        k_j = k_k
+    elif drive_k <= 0:
+        k_k = k_j
+    from_j = min(max(drive_j, 0.0), -drive)
+    from_k = -drive - from_j
+    matrix[i, a] = (k_k - k_j) * opposite - k_j * to_j - slope_j * from_j
+    matrix[i, b] = (k_j - k_k) * opposite - k_k * to_k - slope_k * from_k
+    return -k_j * from_j - k_k * from_k, k_j * to_j + k_k * to_k, 0.0
+
+
+@kernel
 def assemble(
     touched: np.ndarray,
     nodes: np.ndarray,
@@ -68,6 +109,7 @@ def assemble(
     neighbours: np.ndarray,
     mirror: np.ndarray,
     transmissions: np.ndarray,
+    opposites: np.ndarray,
     sizes: np.ndarray,
     outline_row: np.ndarray,
     terms: np.ndarray,
@@ -89,6 +131,15 @@ def assemble(
         conductance = 0.0
         for side in range(2):
             outflow = 0.0
+            if len(opposites) and not math.isnan(opposites[i, side]):
+                flow, slope, outflow = pooled_outflow(
+                    i, side, nodes, neighbours, mirror, transmissions, opposites[i, side], matrix
+                )
+                residual += flow
+                diagonal += slope + outflow * nodes[i, K_SLOPE + 2 * side]
+                conductance += abs(slope)
+                rows[i, OUTFLOW + side] = outflow
+                continue
             for m in range(2 * side, 2 * side + 2):
                 j, transmission = neighbours[i, m], transmissions[i, m]
                 drive = transmission * ((psi - nodes[j, PSI]) + (nodes[i, Z] - nodes[j, Z]))

@@ -1,0 +1,85 @@
+"""How the three edges of each cell pass water to one another, in the lumped formulation."""
+
+import numpy as np
+
+from seepage.edge_system import EdgeSystem
+from seepage.problem import Problem
+
+BARELY_CONDUCTING = 1e-7  # of Ks
+_NEXT = [1, 2, 0]
+
+
+class Links:
+    """`transmissions` and `opposites` are in the linear system's order, for the kernels.
+
+    In an isotropic soil a negative link is a fault of the mesh, and is dropped. In an anisotropic
+    one it turns the flow, so it is kept and the cell is "pooled": see `pooled_outflow`.
+    """
+
+    def __init__(self, problem: Problem, system: EdgeSystem) -> None:
+        mesh, anisotropy = problem.mesh, problem.cell_values("anisotropy")
+        stretched = mesh.normals.copy()
+        stretched[..., 0] *= anisotropy[:, None]
+        stiffness = stretched @ mesh.normals.transpose(0, 2, 1) / mesh.areas[:, None, None]
+        # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
+        # hold a third of its pores, which water from above can hardly reach.
+        own = np.einsum("cii->ci", stiffness)
+        self.shares = own / own.sum(axis=1, keepdims=True)
+
+        self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
+        self._monotone = _without_negative_links(self._exact, own)
+        self._skewed = (self._exact < 0).any(axis=1) & (anisotropy != 1)
+        self._least_conductivity = BARELY_CONDUCTING * problem.cell_values("ks")
+        self._sides, self._rank = mesh.edge_sides[system.order], system.rank[mesh.cell_edges]
+        self._on_second_side = (
+            mesh.edge_sides[mesh.cell_edges, 1] // 3 == np.arange(len(own))[:, None]
+        ).astype(int)
+        self._pool(self._skewed)
+
+    def adapt(self, conductivity: np.ndarray) -> None:
+        """Pool no cell with a dry edge, whose suction would pump water between the other two.
+
+        `conductivity` is that on both sides of each edge.
+        """
+        if self._skewed.any():
+            lowest = conductivity[self._rank, self._on_second_side].min(axis=1)
+            self._pool(self._skewed & (lowest > self._least_conductivity))
+
+    def _pool(self, pooled: np.ndarray) -> None:
+        self.pooled, present = pooled, self._sides >= 0
+        links, (cells, edges) = self._in_use(pooled), np.divmod(self._sides, 3)
+        pairs = np.stack([links[cells, edges], links[cells, edges - 1]], axis=-1)
+        self.transmissions = (pairs * present[..., None]).reshape(-1, 4)
+        # The link between a pooled cell's other two edges
+        opposites = np.where(present & pooled[cells], links[cells, edges - 2], np.nan)
+        self.opposites = opposites[: len(opposites) if pooled.any() else 0]
+
+    def _in_use(self, pooled: np.ndarray) -> np.ndarray:
+        return np.where(pooled[:, None], self._exact, self._monotone)
+
+    def outflows(
+        self, total_head: np.ndarray, conductivity: np.ndarray, pooled: np.ndarray
+    ) -> np.ndarray:
+        """What each edge of each cell gives to it, m2/s, from values on those edges."""
+        drive = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
+        flow = drive * np.where(drive > 0, conductivity, conductivity[:, _NEXT])
+        net = drive - np.roll(drive, 1, axis=1)
+        given, taken = conductivity * net.clip(min=0), net.clip(max=0)
+        share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)
+        from_pool = given - share * given.sum(axis=1, keepdims=True)
+        return np.where(pooled[:, None], from_pool, flow - np.roll(flow, 1, axis=1))
+
+
+def _without_negative_links(links: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """An obtuse angle links its two edges negatively, which would draw water uphill.
+
+    The link is dropped, and the shorter edge's other link gives up as much, so that this edge keeps
+    its conductance. In a thin cell that is the same as standing the short edge square to the row.
+    """
+    links = links.copy()
+    cell, one = np.nonzero(links < 0)
+    other = (one + 1) % 3
+    first, second = own[cell, one], own[cell, other]
+    links[cell, np.where(first <= second, one - 1, other)] = np.minimum(first, second)
+    links[cell, one] = 0
+    return links
