@@ -4,6 +4,7 @@
 executor: slurm
 jobs: 200
 latency-wait: 60
+# slurm-status-command: squeue   # needed where SLURM keeps no accounts, so that sacct is empty
 
 default-resources:
   # slurm_account: my_account

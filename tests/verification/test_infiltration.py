@@ -28,7 +28,7 @@ def soil(name):
 
 def write_flat_site(folder):
     grid = {"width": 10, "height": 75, "transform": rasterio.Affine(2, 0, WEST, 0, -2, NORTH)}
-    with rasterio.open(folder / "dtm.tif", "w", count=1, dtype="f4", crs=32632, **grid) as dtm:
+    with rasterio.open(folder / "dtm.tif", "w", count=1, dtype="float32", crs=32632, **grid) as dtm:
         dtm.write(np.full((1, 75, 10), 100, "f4"))
     strips = [shapely.box(WEST, NORTH - s - 5, WEST + 20, NORTH - s + 5) for s in SOUTH.values()]
     zones = geopandas.GeoDataFrame({"unit": list(SOUTH)}, geometry=strips, crs=32632)

@@ -9,6 +9,7 @@ from workflow.checks.ground import Ground, read_ground
 from workflow.checks.uncertainty import sampling_design
 from workflow.checks.weather import read_piezometers, read_storms
 from workflow.config import Study, load_with_source
+from workflow.readers.text import is_unicode
 from workflow.schema.messages import nearest
 from workflow.schema.soil_slips import likely_slips
 from workflow.schema.source import Key
@@ -32,6 +33,11 @@ def check_study(path: Path, overrides: Sequence[str] = ()) -> CheckedStudy:
     """Read the config and every file that it names. Raises InputError."""
     study, source = load_with_source(path, overrides)
     findings = Findings(source)
+    if not is_unicode(path):
+        findings.warnings.append(
+            f"{path} is not UTF-8 and was read as Windows-1252. "
+            "If names look wrong, save it as UTF-8."
+        )
     ground = read_ground(study, findings)
     _check_names(study, ground, findings)
     _describe_soils(study, findings)

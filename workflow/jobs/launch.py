@@ -35,7 +35,8 @@ _LOCK_WAIT_SECONDS = 3.0
 _CHATTER = re.compile(
     r"$|\[\w{3} \w{3} |Select jobs|Execute \d|Finished jobid|Using |Assuming |Provided "
     r"|Building DAG|Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Complete log"
-    r"|Elapsed time|SNAKEMAKE$|=+$"
+    r"|Elapsed time|SNAKEMAKE$|=+$|RuleException:$|CalledProcessError in|WorkflowError:$"
+    r"|At least one job|Exiting because a job|Command .* non-zero exit status [12]\.$"
 )
 
 
@@ -99,8 +100,13 @@ def run_snakemake(out: Path, cores: int | None, options: Sequence[str]) -> int:
     command += ["--config", "planned=true"]
     if not any(option.startswith("--workflow-profile") for option in options):
         command += ["--workflow-profile", str(bundled("profiles/default"))]
+    on_cluster = any(option.startswith(("--profile", "--executor")) for option in options)
+    if on_cluster and " " in sys.executable:
+        say(
+            f"Warning: Snakemake's cluster jobs cannot start from {sys.executable}, whose path "
+            "has a space. Install rainslope in a folder without one."
+        )
     if not any(option.startswith(("--cores", "-c")) for option in options):
-        on_cluster = any(option.startswith(("--profile", "--executor")) for option in options)
         command += ["--cores", str(cores or "all")] if cores or not on_cluster else []
     if not options:
         command += ["--quiet", "rules", "host"]

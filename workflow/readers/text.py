@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 def require_file(path: Path) -> None:
@@ -30,17 +31,24 @@ def read_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def read_text(path: Path) -> str:
-    """UTF-8, 16 or 32 with or without a mark, or else Windows-1252. Lines end in \\n."""
-    raw = read_bytes(path)
+def _decode(raw: bytes) -> tuple[str, bool]:
+    """The text, and whether all of it was Unicode."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw[:2000].count(0) > len(raw[:2000]) / 4:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        text = raw.decode(encoding or "utf-8")
+        return raw.decode(encoding or "utf-8"), True
     except UnicodeDecodeError:
-        text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    text = text.rstrip("\0\x1a")
+        return raw.decode("utf-8", errors="surrogateescape").translate(_WINDOWS), False
+
+
+def is_unicode(path: Path) -> bool:
+    return _decode(read_bytes(path))[1]
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, 16 or 32 with or without a mark. Other bytes are Windows-1252. Lines end in \\n."""
+    text = _decode(read_bytes(path))[0].rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(path, "", "this is not a text file", "Save it as CSV, xlsx or plain text.")
     return (

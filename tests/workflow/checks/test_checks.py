@@ -54,3 +54,12 @@ def test_two_runs_cannot_share_an_output_folder(tmp_path, monkeypatch):
     launch.prepare(config, [], tmp_path / "out")
     with pytest.raises(InputError, match="another run"):
         launch.prepare(config, [], tmp_path / "out")
+
+
+def test_a_stray_windows_byte_spoils_no_other_letter_and_is_reported(tmp_path):
+    config = write_study(tmp_path, small_study())
+    assert check_study(config).findings.warnings == []
+    config.write_bytes("title: Località ".encode() + b"Pr\xe0\n" + config.read_bytes())
+    checked = check_study(config)
+    assert checked.study.title == "Località Prà"
+    assert "Windows-1252" in checked.findings.warnings[0]
