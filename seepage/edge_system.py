@@ -1,5 +1,7 @@
 """Linear systems with one unknown on each edge, coupled through the triangles."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU, spilu, splu
@@ -96,14 +98,19 @@ class EdgeSystem:
 
         The rows of the edges `fixed` become rows of the identity.
         """
-        sides = self._mesh.edge_sides[self.order].repeat(2, axis=1)
-        self.matrix[:, :4] = np.where(sides < 0, 0, blocks.reshape(-1, 3)[sides, self.places % 3])
+        self.matrix[:, :4] = np.append(blocks, 0.0)[self._block_entries]
         own = np.bincount(self._mesh.cell_edges.ravel(), np.einsum("cii->ci", blocks).ravel())
         self.matrix[:, 4] = (own + diagonal)[self.order]
         if fixed is not None:
             self.matrix[self.rank[fixed]] = [0, 0, 0, 0, 1]
         self.stale[:] = 1
         self.factor()
+
+    @cached_property
+    def _block_entries(self) -> np.ndarray:
+        """Where each neighbour's entry stands in the flattened blocks; -1 if there is none."""
+        sides = self._mesh.edge_sides[self.order].repeat(2, axis=1)
+        return np.where(sides < 0, -1, 3 * sides + self.places % 3)
 
     def solve(self, right_side: np.ndarray) -> np.ndarray:
         x = right_side[self.order].astype(float)

@@ -1,5 +1,6 @@
 """One backward Euler step of the paper's formulation."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike
 from seepage.boundary import Flows
 from seepage.conditions import Head, heads_at
 from seepage.paper.equations import Discretization, Iterate, StepEquations
+from seepage.paper.front import Part, cells_about_the_front
 from seepage.paper.linear import Fields
 from seepage.paper.linearization import solve_step
 from seepage.paper.throttling import SHUT_OUT_WARNING, cell_heads, is_throttled
 from seepage.problem import Options, Problem
+from seepage.stepper import StepFailure
 
 
 def make_stepper(problem: Problem, options: Options) -> "ConsistentStepper":
@@ -42,7 +45,7 @@ class ConsistentStepper:
         inflow = np.where(boundary.fixed, inflow, inflow.clip(max=0) * at_limit)
         flows = boundary.flows(inflow, at_limit, 0.0, np.zeros(len(inflow)))
         iterate = space.iterate_at(Fields(psi, edge_psi, outflows))
-        return ConsistentSolution(space, iterate, flows, 0, self._warnings(psi))
+        return ConsistentSolution(space, iterate, np.zeros(len(psi)), flows, 0, self._warnings(psi))
 
     def step(
         self, previous: "ConsistentSolution", duration: float, rain: float, evaporation: float
@@ -50,12 +53,33 @@ class ConsistentStepper:
         equations = StepEquations(
             self.discretization, self._options, previous.water, duration, rain, evaporation
         )
-        iterate, warnings = solve_step(equations, previous.iterate, self._options)
+        guess, local_solves = self._first_guess(previous, duration, rain, evaporation)
+        iterate, warnings = solve_step(equations, guess, self._options)
         # Soil that has dried since the start may shut the next storm out.
         if rain > 0 and not previous.flows.rain.any():
             warnings += self._warnings(previous.cell_pressure_head)
         flows = equations.outline.flows(iterate.fields)
-        return ConsistentSolution(self.discretization, iterate, flows, equations.solves, warnings)
+        change, solves = iterate.fields.psi - previous.cell_pressure_head, equations.solves
+        return ConsistentSolution(
+            self.discretization, iterate, change, flows, solves + local_solves, warnings
+        )
+
+    def _first_guess(
+        self, previous: "ConsistentSolution", duration: float, rain: float, evaporation: float
+    ) -> tuple[Fields, int]:
+        """And the iterations spent on it. The paper's own iterations are left as they are."""
+        options, fields = self._options, previous.iterate.fields
+        if (options.linearization, options.engine) != ("newton", "native"):
+            return fields, 0
+        cells = cells_about_the_front(self._problem.mesh, previous.change)
+        if cells is None:
+            return fields, 0
+        part = Part(self._problem, cells, fields)
+        space = Discretization(part.problem, options)
+        local = StepEquations(space, options, previous.water[cells], duration, rain, evaporation)
+        with suppress(StepFailure):
+            fields = part.within_the_whole(solve_step(local, part.fields, options)[0].fields)
+        return fields, local.solves
 
     def _warnings(self, psi: np.ndarray) -> tuple[str, ...]:
         return (
@@ -69,6 +93,7 @@ class ConsistentStepper:
 class ConsistentSolution:
     discretization: Discretization
     iterate: Iterate
+    change: np.ndarray  # of the head in each cell, over the step
     flows: Flows
     iterations: int
     warnings: tuple[str, ...]

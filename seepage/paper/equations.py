@@ -86,20 +86,25 @@ class StepEquations:
         )
 
     def l_iteration(self, value: float) -> None:
-        self._iterate(np.full(len(self.change), value), None)
+        self._iterate(np.full(len(self.change), value), np.zeros(len(self.change)), None)
 
-    def newton_iteration(self) -> None:
-        laws, psi = self.space.laws, self.now.fields.psi
-        slopes = laws.slopes(psi, self._blur)
-        self._iterate(laws.capacity(psi, slopes) + LEAST_CAPACITY, slopes)
+    def newton_iteration(self, cautious: bool = False) -> None:
+        """A filling cell draws more water as its K rises. Linearized, that can outrun its storage
+        and turn the step's sign; a `cautious` iteration caps the slope of K so that it cannot."""
+        laws, fields = self.space.laws, self.now.fields
+        slopes = laws.slopes(fields.psi, self._blur)
+        capacity, log_slope = laws.capacity(fields.psi, slopes), slopes.log_conductivity
+        if cautious:
+            filling = (-self._duration * fields.outflows.sum(axis=1)).clip(min=1e-100)
+            log_slope = np.minimum(log_slope, 0.8 * self.space.mesh.areas * capacity / filling)
+        self._iterate(capacity + LEAST_CAPACITY, log_slope, slopes)
 
     @np.errstate(all="ignore")  # a diverging iteration shows as an error that is not finite
-    def _iterate(self, capacity: np.ndarray, slopes: Slopes | None) -> None:
+    def _iterate(self, capacity: np.ndarray, log_slope: np.ndarray, slopes: Slopes | None) -> None:
         if self.solves >= self._most_solves:
             raise self.failure()
         self.solves += 1
         space, old = self.space, self.now
-        log_slope = slopes.log_conductivity if slopes else np.zeros(len(capacity))
         try:
             fields = space.engine.solve(self.linearized(capacity, log_slope))
         except np.linalg.LinAlgError:

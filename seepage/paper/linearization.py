@@ -13,6 +13,8 @@ from seepage.problem import Options
 SWITCH_BELOW = 1e-3  # the paper's value of the stopping norm at which Newton takes over
 L_PATIENCE = 40  # iterations without halving the error
 NEWTON_PATIENCE = 10
+BLOW_UP = 300  # times the least error so far
+CAUTIOUS_UNTIL = 0.1  # of the second iteration's error
 STAGE_TOLERANCE = 1e-5
 # A step has failed if it needs a blur of over a centimetre, and over this share of a cell's size.
 MOST_BLUR, MOST_BLUR_SHARE = 0.01, 0.1
@@ -24,30 +26,33 @@ BLURRED_WARNING = (
 
 
 def solve_step(
-    equations: StepEquations, start: Iterate, options: Options
+    equations: StepEquations, start: Fields, options: Options
 ) -> tuple[Iterate, tuple[str, ...]]:
     """The converged iterate and any warnings, or `StepFailure`."""
-    equations.restart(start.fields)
+    equations.restart(start)
     if options.linearization != "newton":
         _l_scheme(equations, SWITCH_BELOW if options.linearization == "l_then_newton" else 0.0)
         if equations.converged:
             return equations.now, ()
     warnings = [STALLED_WARNING] if options.linearization == "l_scheme" else []
-    if not _newton(equations) and (blur := _continuation(equations, start.fields)) > LEAST_BLUR:
+    solved = _newton(equations, blow_up=BLOW_UP) or _cautious_newton(equations, start)
+    if not solved and (blur := _continuation(equations, start)) > LEAST_BLUR:
         bound = np.format_float_positional(10.0 ** np.ceil(np.log10(blur)), 6, trim="-")
         warnings.append(BLURRED_WARNING.format(bound))
     return equations.now, tuple(warnings)
 
 
 class _Progress:
-    def __init__(self, patience: int) -> None:
+    def __init__(self, patience: int, blow_up: float = np.inf) -> None:
+        self._blow_up = blow_up
         self._patience, self._least, self._waited = patience, np.inf, 0
 
     def has_stalled(self, error: float) -> bool:
         self._waited += 1
+        blown_up = not error <= self._blow_up * max(self._least, 1e-100)
         if error < self._least / 2:
             self._least, self._waited = error, 0
-        return error == np.inf or self._waited >= self._patience
+        return blown_up or error == np.inf or self._waited >= self._patience
 
 
 def _l_scheme(equations: StepEquations, switch_below: float) -> None:
@@ -69,14 +74,26 @@ def _l_scheme(equations: StepEquations, switch_below: float) -> None:
         last = equations.change
 
 
-def _newton(equations: StepEquations, enough: float = 0.0) -> bool:
-    progress = _Progress(NEWTON_PATIENCE)
+def _newton(equations: StepEquations, enough: float = 0.0, blow_up: float = np.inf) -> bool:
+    progress = _Progress(NEWTON_PATIENCE, blow_up)
     while True:
         equations.newton_iteration()
         if equations.converged or equations.error < enough:
             return True
         if progress.has_stalled(equations.error):
             return False
+
+
+def _cautious_newton(equations: StepEquations, start: Fields) -> bool:
+    """Starts again, for a front that enters dry soil."""
+    equations.restart(start)
+    progress, errors = _Progress(NEWTON_PATIENCE), []
+    while len(errors) < 3 or errors[-1] > CAUTIOUS_UNTIL * errors[1]:
+        equations.newton_iteration(cautious=True)
+        errors.append(equations.error)
+        if progress.has_stalled(equations.error):
+            return False
+    return _newton(equations)
 
 
 def _continuation(equations: StepEquations, start: Fields) -> float:
