@@ -87,7 +87,8 @@ def _newton(equations: StepEquations, enough: float = 0.0, blow_up: float = np.i
 def _cautious_newton(equations: StepEquations, start: Fields) -> bool:
     """Starts again, for a front that enters dry soil."""
     equations.restart(start)
-    progress, errors = _Progress(NEWTON_PATIENCE), []
+    progress = _Progress(NEWTON_PATIENCE)
+    errors: list[float] = []
     while len(errors) < 3 or errors[-1] > CAUTIOUS_UNTIL * errors[1]:
         equations.newton_iteration(cautious=True)
         errors.append(equations.error)
