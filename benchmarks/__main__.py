@@ -46,9 +46,9 @@ def main() -> None:
     if "record" in given.only:
         show("The whole pipeline", {f"{days} days": ours("record", days) for days in (30, 300)})
     if "scaling" in given.only:
-        sizes = {f"coarsened {by}x": ours("natural", "default", by) for by in (3.53, 1)}
+        sizes = {f"coarsened {by}x": ours("natural", "default", by) for by in (13, 3.53, 1)}
         per_step = {k: r | {"seconds": r["seconds"] / r["steps"]} for k, r in sizes.items()}
-        show("One step on the natural slope, with ten times the cells", per_step)
+        show("One step on the natural slope, each with about ten times the cells", per_step)
     if "natural" in given.only:
         results = {"rainslope, Newton": ours("natural", "newton")}
         results["rainslope, lumped"] = ours("natural", "default")

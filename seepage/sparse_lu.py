@@ -9,6 +9,7 @@ import numpy as np
 from seepage.compiling import kernel
 
 ONE = np.uint32(1)
+FAINT = 1e-14  # of a pivot: about its round-off
 
 
 @kernel
@@ -113,10 +114,14 @@ def refactor(
                 work[i, 0] += matrix[i, mirror[k, m]]
                 work[i, 1] += matrix[k, m]
         pivot = matrix[k, 4]
+        faint = FAINT * abs(pivot)
         for entry in range(row_start[k], row_start[k + ONE]):
             j, position = row_entries[entry, 0], row_entries[entry, 1]
             lower, upper = factors[position, 0], factors[position, 1]
             pivot -= lower * upper
+            # Where storage outweighs flow, fill dies away within a few cells.
+            if abs(lower) < FAINT and abs(upper) < min(faint, FAINT / abs(inverse_pivots[j])):
+                continue
             for p in range(np.uint64(position + ONE), np.uint64(start[j + ONE])):
                 i = rows[p]
                 work[i, 0] -= factors[p, 0] * upper

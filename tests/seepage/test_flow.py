@@ -44,12 +44,13 @@ def test_the_tables_follow_the_laws_and_their_slopes(name):
         assert derivative == pytest.approx(difference, rel=2e-3, abs=0)
 
 
-def test_the_factorization_agrees_with_superlu_after_a_partial_update():
+@pytest.mark.parametrize("diagonal", [4.5, 1e4], ids=["flow", "storage, whose fill fades"])
+def test_the_factorization_agrees_with_superlu_after_a_partial_update(diagonal):
     system, random = EdgeSystem(grid_mesh(np.arange(9.0), np.arange(7.0))), np.random.default_rng(0)
     count = len(system.matrix)
     for rows in (np.arange(count), np.array([3, 40, 41])):
         links = -random.random((len(rows), 4)) * (system.neighbours[rows] != rows[:, None])
-        system.matrix[rows] = np.column_stack([links, np.full(len(rows), 4.5)])
+        system.matrix[rows] = np.column_stack([links, np.full(len(rows), diagonal)])
         system.stale[rows] = 1
         system.factor()
         right = random.random(count)
