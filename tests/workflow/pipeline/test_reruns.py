@@ -141,6 +141,19 @@ def test_a_new_section_and_scenario_compute_only_what_is_new(study):
     )
 
 
+def test_bedrock_realizations_differ_and_do_not_depend_on_the_cores(study):
+    out, sampling = study.parent / "results", "probability={realizations: 6, strength_samples: 1}"
+    before = stamps(out)
+    run(study, "--set", sampling)
+    assert not rewritten(before, out) & (GEOMETRY | SEEPAGE)
+    (samples,) = out.glob("sections/A/storm/*samples.csv")
+    on_two_cores = table(samples)
+    assert len({row["fs_min"] for row in on_two_cores}) == 6
+    shutil.rmtree(out / "sections")
+    run(study, "--set", sampling, "--cores", 1)
+    assert table(samples) == on_two_cores
+
+
 def test_a_deleted_result_is_made_again_as_it_was(study):
     out = study.parent / "results"
     summary, before = (out / "summary.csv").read_bytes(), stamps(out)

@@ -78,6 +78,14 @@ def test_the_page_opens_with_the_answer_and_names_stay_text(page, out):
     assert page.complaints == []
 
 
+def test_no_table_is_cut_off_in_print(page):
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 672, "height": 1000})  # A4 within its margins
+    widths = page.evaluate("[...document.querySelectorAll('table')].map(t => t.offsetWidth)")
+    page.emulate_media(media="screen")
+    assert max(widths) <= 672
+
+
 def test_a_measured_depth_to_water_is_compared_as_head_at_the_tip(out):
     # The study starts with its water table at 1.3 m, and the well reads 1.5 m.
     assert "computed less measured is +0.20 m" in (out / "report.html").read_text(encoding="utf-8")
