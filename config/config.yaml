@@ -43,12 +43,12 @@ soils:                            # top down; the last reaches bedrock
 scenarios:
   november:
     rain: {file: data/rain.csv}   # or  {intensity: 20 mm/h, duration: 6 h}
-    after: 4 d                    # dry time added, for slopes that fail late
+    after: 8 d                    # dry time added, for slopes that fail late
 
 seepage:
   scheme: hybrid                  # or penalty
   initial: {recharge: 0.2 mm/d}   # the steady state under this rain; or water_table_depth: 3
-  output_every: 1 h
+  output_every: 2 h
 
 stability:
   method: bishop                  # or a list: [bishop, spencer, my_file.py:my_method]
