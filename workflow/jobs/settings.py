@@ -56,7 +56,7 @@ class StageSettings:
         return self.store(step, settings | {"code": code_fingerprint(step)})
 
     def kernels(self) -> dict[str, str]:
-        methods = [method.name for method in self.study.stability.method if ":" not in method.name]
+        methods = [method.name for method in self.study.stability.method]
         shapes = self.study.stability.shapes or ["circle"]
         return {
             "seepage": self._for_step("compile_seepage", library="seepage"),

@@ -2,12 +2,16 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workflow.files import write_text
 from workflow.jobs.step import Job, run_step, say
 from workflow.store.records import Settings
+
+if TYPE_CHECKING:
+    from stability import Slices
 
 _GROUND = np.array([[0.0, 3.0], [4.0, 1.0]])
 _BEDROCK = _GROUND - [0, 1]
@@ -55,8 +59,14 @@ def _run_stability(settings: Settings) -> None:
     )
     soil = stability.Material(unit_weight=20, cohesion=5, friction_angle=30)
     slope = stability.Slope(ground=_GROUND, bedrock=_BEDROCK, materials=(soil,), water=water)
-    for method in set(settings["methods"]) & set(stability.METHODS):
+    for name in settings["methods"]:
+        # A plugin may fail, which must cost only its own rows.
+        method = name if name in stability.METHODS else _stand_in_for_a_plugin
         stability.analyse(slope, method, stability.Search(shapes=tuple(settings["shapes"])))
+
+
+def _stand_in_for_a_plugin(slices: "Slices") -> np.ndarray:
+    return np.ones(len(slices.weight))
 
 
 if __name__ == "__main__":
