@@ -29,8 +29,8 @@ def test_celia_1990(note):
     gain = state.balance.storage_change / np.ptp(mesh.points[:, 0])
     note("gain", gain / 0.041129 - 1)
     assert gain == pytest.approx(0.041129, rel=0.01)
-    heads = head_at(mesh, state, [[0, 0.9], [0, 0.8], [0, 0.7], [0, 0.6]])
-    assert heads == pytest.approx([-0.7687, -0.8028, -0.8673, -1.0046], rel=0.01)
+    heads = head_at(mesh, state, [[0, 0.9], [0, 0.8], [0, 0.7], [0, 0.6], [0, 0.5]])
+    assert heads == pytest.approx([-0.7687, -0.8028, -0.8673, -1.0046, -1.4292], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -53,30 +53,42 @@ def test_miller_1998(soil, length, end, gain, front, note):
 
 
 @pytest.mark.parametrize(
-    ("soil", "after_10_h", "after_20_h"),
+    ("soil", "series"),
     [
         (
             Gardner(0.4, 0.06, 10.0, 0.01 / HOUR),
-            [-0.16499, -0.1419, -0.06179, -0.01913],
-            [-0.08849, -0.05429, -0.02489, -0.01286],
+            [
+                [-0.17494, -0.22437, -0.22922, -0.07259],
+                [-0.17489, -0.21523, -0.12802, -0.03066],
+                [-0.16499, -0.1419, -0.06179, -0.01913],
+                [-0.08849, -0.05429, -0.02489, -0.01286],
+                [-0.01471, -0.01284, -0.0112, -0.01064],
+            ],
         ),
         (
             Gardner(0.45, 0.2, 1.0, 0.01 / HOUR),
-            [-0.08207, -0.13814, -0.16312, -0.1602],
-            [-0.03607, -0.0623, -0.07873, -0.08678],
+            [
+                [-0.22102, -0.42409, -0.55417, -0.51712],
+                [-0.14882, -0.25349, -0.29413, -0.27294],
+                [-0.08207, -0.13814, -0.16312, -0.1602],
+                [-0.03607, -0.0623, -0.07873, -0.08678],
+                [-0.02254, -0.04043, -0.05452, -0.06557],
+            ],
         ),
     ],
 )
-def test_srivastava_yeh_1991(soil, after_10_h, after_20_h, note):
+def test_srivastava_yeh_1991(soil, series, note):
     mesh, rain = column(1.0, 1000), Rain.constant(0.9 * soil.ks, 1e9)
     problem = Problem(mesh, [soil], rain, {"base": FixedHead(pressure_head=0.0)})
     initial = seepage.steady_state(problem, 0.1 * soil.ks)
     exact = np.log(0.1 + 0.9 * np.exp(-soil.alpha * mesh.midpoints[:, 1])) / soil.alpha
     assert initial == pytest.approx(exact, abs=1e-3)
-    states = seepage.solve(problem, initial, [0, 10 * HOUR, 20 * HOUR], Options(time_step=120.0))
+    states = seepage.solve(
+        problem, initial, HOUR * np.array([0, 1, 5, 10, 20, 50]), Options(time_step=60.0)
+    )
     heads = np.array([head_at(mesh, s, [[0, z] for z in (0.25, 0.5, 0.75, 1)]) for s in states[1:]])
-    note("head", np.abs(heads / [after_10_h, after_20_h] - 1).max())
-    assert heads == pytest.approx(np.array([after_10_h, after_20_h]), rel=0.01)
+    note("head", np.abs(heads / series - 1).max())
+    assert heads == pytest.approx(np.array(series), rel=0.01)
 
 
 SIDE, ALPHA = 15.24, 0.328
