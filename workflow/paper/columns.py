@@ -184,8 +184,8 @@ def heavy_rain_on_sand(out: Path, quick: bool) -> list[Finding]:
             "mean gain in water content at 2 h: consistent; lumped",
             "not given",
             "; ".join(f"{value:.3f}" for value in stored),
-            "Plain Newton diverges here; the continuation from a permeable soil finds the wet "
-            "solution. The paper's non-physical L-scheme result is probably the throttled one.",
+            "Plain Newton diverges here, and its rescue finds the wet solution. "
+            "The paper's non-physical L-scheme result is probably the throttled one.",
         ),
         *warnings_of(name, list(runs.values())),
     ]
