@@ -143,6 +143,6 @@ def test_impossible_soils_are_refused():
         VanGenuchten(0.4, 0.05, 2.0, 0.5, 1e-6)
 
 
-@pytest.mark.parametrize("seed", [*range(2, 19), 46, 55, 93, 320])  # the last are anisotropic
+@pytest.mark.parametrize("seed", [*range(20), 46, 55, 93, 320])  # the last four are anisotropic
 def test_a_sample_of_the_sweep(seed):
     assert sweep.run(sweep.make_case(seed))[1] == []
