@@ -32,7 +32,7 @@ class Links:
         self._least_conductivity = BARELY_CONDUCTING * problem.cell_values("ks")
         self._sides, self._rank = mesh.edge_sides[system.order], system.rank[mesh.cell_edges]
         self._on_second_side = (
-            mesh.edge_sides[mesh.cell_edges, 1] // 3 == np.arange(len(own))[:, None]
+            mesh.edge_cells[mesh.cell_edges, 1] == np.arange(len(own))[:, None]
         ).astype(int)
         self._pool(self._skewed)
 

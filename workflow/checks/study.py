@@ -34,7 +34,7 @@ def check_study(path: Path, overrides: Sequence[str] = ()) -> CheckedStudy:
     study, source = load_with_source(path, overrides)
     findings = Findings(source)
     if not is_unicode(path):
-        findings.warnings.append(
+        findings.warn(
             f"{path} is not UTF-8 and was read as Windows-1252. "
             "If names look wrong, save it as UTF-8."
         )
