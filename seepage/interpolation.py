@@ -11,17 +11,55 @@ SAMPLED_CELLS = 101  # for the field's typical gradient
 
 
 class Interpolator:
+    """Each point takes its value from the cells of one soil, up to that soil's contacts.
+
+    The gradient of pressure jumps at a contact. Water may stand on a clay that is dry a cell
+    further down, and a mean across the contact would lose that water.
+
+    `regions` says in which soil to read each point, which settles a point on a contact. By default
+    it is the soil that the point lies in.
+    """
+
+    def __init__(self, mesh: Mesh, points: ArrayLike, regions: ArrayLike | None = None) -> None:
+        points = np.array(points, dtype=float)
+        if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
+            raise ValueError("points must be a (p, 2) array of finite x and z")
+        soils = np.unique(mesh.regions)
+        if regions is None and len(soils) > 1:
+            regions = mesh.regions[_locate(mesh, points)[0]]
+        regions = np.full(len(points), soils[0] if regions is None else regions)
+        if not np.isin(regions, soils).all():
+            raise ValueError(f"regions must be among those of the mesh, {soils.tolist()}")
+        self._edge_count, self.cells = len(mesh.edges), np.zeros(len(points), np.int64)
+        self._parts = []
+        for region in np.unique(regions):
+            cells, chosen = np.flatnonzero(mesh.regions == region), regions == region
+            soil = Mesh(mesh.points, mesh.triangles[cells], mesh.regions[cells], {})
+            part = _WithinSoil(soil, points[chosen])
+            self.cells[chosen] = cells[part.cells]
+            # Both meshes number their edges in the order of their points.
+            self._parts.append((chosen, np.unique(mesh.cell_edges[cells]), part))
+
+    def __call__(self, edge_values: ArrayLike) -> np.ndarray:
+        """(..., e) -> (..., p)."""
+        values = np.asarray(edge_values, dtype=float)
+        if values.shape[-1:] != (self._edge_count,):
+            raise ValueError(f"expected values on {self._edge_count} edges, not {values.shape}")
+        fields = values.reshape(-1, self._edge_count)
+        result = np.empty((len(self.cells), len(fields)))
+        for chosen, edges, part in self._parts:
+            result[chosen] = part(fields[:, edges])
+        return result.T.reshape(*values.shape[:-1], len(self.cells))
+
+
+class _WithinSoil:
     """Continuous, and linear in each quarter of a cell, between midpoints and corners.
 
     A cell's own plane overshoots at its corners where a front is sharp. So a corner takes a mean
     of the edges that meet there, with positive weights that are exact for a linear field.
     """
 
-    def __init__(self, mesh: Mesh, points: ArrayLike) -> None:
-        points = np.array(points, dtype=float)
-        if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
-            raise ValueError("points must be a (p, 2) array of finite x and z")
-        self._edge_count = len(mesh.edges)
+    def __init__(self, mesh: Mesh, points: np.ndarray) -> None:
         self.cells, coordinates = _locate(mesh, points)
         own = np.arange(len(points))
         nearest = coordinates.argmax(axis=1)
@@ -55,18 +93,13 @@ class Interpolator:
         self._sample_edges = mesh.cell_edges[sample]
         self._sample_weights = mesh.normals[sample] / mesh.areas[sample, None, None]
 
-    def __call__(self, edge_values: ArrayLike) -> np.ndarray:
-        """(..., e) -> (..., p)."""
-        values = np.asarray(edge_values, dtype=float)
-        if values.shape[-1:] != (self._edge_count,):
-            raise ValueError(f"expected values on {self._edge_count} edges, not {values.shape}")
-        fields = values.reshape(-1, self._edge_count)
+    def __call__(self, fields: np.ndarray) -> np.ndarray:
+        """(fields, e) -> (p, fields)."""
         gradients = np.einsum("fck,ckd->fcd", fields[:, self._sample_edges], self._sample_weights)
         typical = np.median(np.linalg.norm(gradients, axis=2), axis=1)
         bound = typical[:, None] * self._distances
         bends = (fields[:, self._bend_edges] * self._bend_weights).sum(axis=2).clip(-bound, bound)
-        result = self._weights @ fields.T + self._from_bends @ bends.T
-        return result.T.reshape(*values.shape[:-1], len(self.cells))
+        return self._weights @ fields.T + self._from_bends @ bends.T
 
 
 def _corner_means(mesh: Mesh) -> csr_array:

@@ -127,11 +127,11 @@ class Mesh:
             raise ValueError(f"boundary {name!r} has a pair of points that is not on the outline")
         return edges[np.lexsort(self.midpoints[edges].T[::-1])]
 
-    def interpolator(self, points: ArrayLike) -> "Interpolator":
-        """A reusable map from values on edges to values at these points."""
+    def interpolator(self, points: ArrayLike, regions: ArrayLike | None = None) -> "Interpolator":
+        """A reusable map from values on edges to values at these points, each in its soil."""
         from seepage.interpolation import Interpolator
 
-        return Interpolator(self, points)
+        return Interpolator(self, points, regions)
 
 
 def _point_numbers(what: str, values: ArrayLike, width: int, count: int) -> np.ndarray:

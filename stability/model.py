@@ -32,7 +32,11 @@ class Material:
 
 @dataclass(frozen=True, eq=False)
 class PressureField:
-    """Pressure head (nt, nx, nz) in columns at x, whose z (nx, nz) falls from ground to bedrock."""
+    """Pressure head (nt, nx, nz) in columns at x, whose z (nx, nz) falls from ground to bedrock.
+
+    Between columns it is read at the same fraction of the same layer. Where water perches, put a
+    point on each side of the contact, within 0.05 mm of it.
+    """
 
     times: Array
     x: Array

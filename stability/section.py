@@ -11,6 +11,7 @@ from stability.layout import Field, Section
 from stability.model import Material, PiezometricLine, PressureField, Ru, Slope
 
 _SAME = 1e-7  # m: closer nodes are one node, and a smaller kink is a straight line
+_INSIDE = 5e-5  # m from a contact at which the field is read, since saturation jumps there
 
 
 def origin_of(slope: Slope) -> Array:
@@ -136,7 +137,7 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
     field = slope.water
     nothing = np.empty((0, 1), np.float32)
     if not isinstance(field, PressureField):
-        return Field(np.empty(0), np.empty((0, 2)), nothing, nothing, 1)
+        return Field(np.empty(0), np.empty((0, 2)), np.empty((0, 1, 2)), nothing, nothing, 1)
     x = field.x - origin_of(slope)[0]
     depth = field.z[:, :1] - field.z
     even = np.broadcast_to(np.linspace(0, 1, depth.shape[1]), depth.shape).copy()
@@ -146,21 +147,29 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
         # Multiplied at the nodes: interpolating each factor would invent strength at a front.
         np.maximum(pressure, pressure * field.effective_saturation[times], out=pressure)
     follows_water = np.array([m.dry_unit_weight is not None for m in slope.materials])
+    contacts, layers = _layer_levels(section, x)
     if field.water_content is None or not follows_water.any():
-        return Field(x, levels, _time_last(pressure), nothing, len(pressure))
-    share = _share_of_cells(section, x, levels, follows_water) * slope.water_unit_weight / 2
+        return Field(x, levels, layers, _time_last(pressure), nothing, len(pressure))
+    share = _share_of_cells(contacts, levels, follows_water) * slope.water_unit_weight / 2
     content = field.water_content[times]
     water = np.zeros_like(pressure)
     np.add(content[..., 1:], content[..., :-1], out=water[..., 1:])
     water[..., 1:] *= share.astype(np.float32)
     np.cumsum(water, axis=2, out=water)
-    return Field(x, levels, _time_last(pressure), _time_last(water), len(pressure))
+    return Field(x, levels, layers, _time_last(pressure), _time_last(water), len(pressure))
 
 
-def _share_of_cells(section: Section, x: Array, levels: Array, chosen: Array) -> Array:
-    """The fraction of the cover that lies in each cell of a column and in a chosen layer."""
+def _layer_levels(section: Section, x: Array) -> tuple[Array, Array]:
+    """As fractions of the cover: the section's lines (lines, nx), and `Field.layers`."""
     lines = np.array([np.interp(x, section.x, line) for line in section.lines])
-    bounds = (lines[0] - lines) / np.maximum(lines[0] - lines[-1], _SAME)
+    cover = np.maximum(lines[0] - lines[-1], _SAME)
+    bounds = np.clip((lines[0] - lines) / cover, 0, 1)
+    inset = np.minimum(_INSIDE / cover, np.diff(bounds, axis=0) / 2)
+    return bounds, np.stack([(bounds[:-1] + inset).T, (bounds[1:] - inset).T], axis=2).copy()
+
+
+def _share_of_cells(bounds: Array, levels: Array, chosen: Array) -> Array:
+    """The fraction of the cover that lies in each cell of a column and in a chosen layer."""
     share = np.zeros_like(levels[:, 1:])
     for k in np.flatnonzero(chosen):
         share += np.diff(np.clip(levels, bounds[k, :, None], bounds[k + 1, :, None]), axis=1)

@@ -9,6 +9,8 @@ from stability.layout import Field, Scratch, Section
 from stability.shapes import interval_of
 from stability.tracing import BESIDE, trace
 
+_UNRESOLVED_BEND = 0.05  # of the cover
+
 
 @helper
 def cut(section: Section, field: Field, row: Array, slices: int, s: Scratch) -> int:
@@ -132,7 +134,7 @@ def _orient(kh: float, count: int, s: Scratch) -> bool:
 
 @helper
 def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
-    """Find each base in the field, at the same fraction of the cover in the columns either side."""
+    """Find each base in the field, at the same fraction of its layer in the columns either side."""
     rock, gradient, one = section.lines[-1], section.slopes[-1], np.uint64(1)
     for i in range(count):
         j = s.interval[i]
@@ -145,11 +147,32 @@ def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
         while column < last and field.x[column + one] < s.x[i]:
             column += one
         across = (s.x[i] - field.x[column]) / (field.x[column + one] - field.x[column])
-        s.across[i], level = min(max(across, 0.0), 1.0), s.down_left[i]
-        k, s.down_left[i] = _level_in(field.levels, column, k, level)
+        s.across[i] = min(max(across, 0.0), 1.0)
+        left = right = s.down_left[i]
+        if len(section.soils) > 1:
+            left, right = _along_layer(section, field, column, i, s)
+        k, s.down_left[i] = _level_in(field.levels, column, k, left)
         s.cell_left[i] = column * rows + k
-        k, s.down_right[i] = _level_in(field.levels, column + one, k, level)
+        k, s.down_right[i] = _level_in(field.levels, column + one, k, right)
         s.cell_right[i] = (column + one) * rows + k
+
+
+@helper
+def _along_layer(
+    section: Section, field: Field, column: np.uint64, i: int, s: Scratch
+) -> tuple[float, float]:
+    """The levels in two columns that lie as far down the layer as base i does."""
+    layer, j, one = np.uint64(s.material[i]), s.interval[i], np.uint64(1)
+    top = section.lines[layer, j] + section.slopes[layer, j] * s.offset[i]
+    bottom = section.lines[layer + one, j] + section.slopes[layer + one, j] * s.offset[i]
+    down = min(max((top - s.z[i]) / max(top - bottom, 1e-12), 0.0), 1.0)
+    levels, after = field.layers, column + one
+    left = (1 - down) * levels[column, layer, 0] + down * levels[column, layer, 1]
+    right = (1 - down) * levels[after, layer, 0] + down * levels[after, layer, 1]
+    # A layer that bends much between two columns is not resolved by them, and depth counts.
+    miss = s.down_left[i] - left - s.across[i] * (right - left)
+    miss -= min(max(miss, -_UNRESOLVED_BEND), _UNRESOLVED_BEND)
+    return min(max(left + miss, 0.0), 1.0), min(max(right + miss, 0.0), 1.0)
 
 
 @helper

@@ -62,6 +62,12 @@ class Section:
     def cover(self, x: Array) -> Array:
         return height(self.profile.ground, x) - height(self.profile.bedrock, x)
 
+    def contact_depths(self, layers: Layers, x: Array) -> Array:
+        """(x, contact): the depth of each layer's bottom, but for the last layer's."""
+        bottoms = np.reshape([height(bottom, x) for bottom in layers.bottoms], (-1, len(x)))
+        depths = np.clip(height(self.profile.ground, x) - bottoms, 0, self.cover(x))
+        return np.maximum.accumulate(depths, axis=0).T
+
     def layers(self, strata: Strata) -> Layers:
         """One stack for the whole section, in which each zone's layers wedge out at its border."""
         order = list(dict.fromkeys(zone for _, zone in self.zones))
