@@ -43,7 +43,7 @@ soils:                            # top down; the last reaches bedrock
 scenarios:
   november:
     rain: {file: data/rain.csv}   # or  {intensity: 20 mm/h, duration: 6 h}
-    after: 8 d                    # dry time added, for slopes that fail late
+    after: auto                   # on until pressure has peaked at every depth; or a time: 8 d
 
 seepage:
   scheme: hybrid                  # or penalty

@@ -1,5 +1,6 @@
 """Time stepping and the water balance, for every formulation."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +14,7 @@ from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper, ma
 
 DEFAULTS = Options()
 SHORTEST_STEP = 1e-6  # s
-MAX_FAILURES = 60  # while the run covers less than PROGRESS of its length
+MAX_FAILURES = 60  # while the run covers less than PROGRESS of the time to its next output
 PROGRESS = 0.002
 RESTING_TURNOVER = 1e-6  # of the stored water: keeps the relative error meaningful at rest
 
@@ -24,10 +25,13 @@ def simulate(
     times: ArrayLike,
     options: Options = DEFAULTS,
     every_step: bool = False,
+    fixed_until: float = math.inf,
 ) -> Iterator[State]:
     """Yield the state at each of `times` (s, rising from 0), or also after every step.
 
     `initial` is the pressure head: a number, a value on each edge, or a function of x and z.
+    Each state is solved only when it is asked for. A fixed `time_step` holds up to the first of
+    `times` that reaches `fixed_until`, and steps adapt from there.
     """
     outputs = np.array(times, dtype=float)
     if outputs.ndim != 1 or not outputs.size or outputs[0] != 0:
@@ -35,7 +39,7 @@ def simulate(
     if not np.isfinite(outputs).all() or (np.diff(outputs) <= 0).any():
         raise ValueError("times must be finite and rising")
     stepper = make_stepper(problem, options)
-    states = _march(problem, options, stepper, stepper.start(initial), outputs)
+    states = _march(problem, options, stepper, stepper.start(initial), outputs, fixed_until)
     return (state for state in states if every_step or state.is_output)
 
 
@@ -51,7 +55,12 @@ def solve(
 
 
 def _march(
-    problem: Problem, options: Options, stepper: Stepper, start: Solution, outputs: np.ndarray
+    problem: Problem,
+    options: Options,
+    stepper: Stepper,
+    start: Solution,
+    outputs: np.ndarray,
+    fixed_until: float,
 ) -> Iterator[State]:
     control = (
         FixedSteps(options.time_step)
@@ -64,6 +73,8 @@ def _march(
     failures, failing_since = 0, 0.0
     yield State(time, True, balance, steps, iterations, warnings, problem.mesh, solution)
     for output in outputs[1:].tolist():
+        if time >= fixed_until and isinstance(control, FixedSteps):
+            control = AdaptiveSteps(problem, options, stepper, solution)
         while time < output:
             end = control.next_time(time, output)
             duration = end - time
@@ -71,7 +82,7 @@ def _march(
                 new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
             except StepFailure as failure:
                 iterations += failure.iterations
-                if time - failing_since > PROGRESS * outputs[-1]:
+                if time - failing_since > PROGRESS * output:
                     failures, failing_since = 0, time
                 failures += 1
                 hopeless = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)

@@ -1,11 +1,14 @@
 """The library's entry points. They import the compiled kernels only when called."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from stability import cracks
 from stability.checks import Array
+from stability.errors import StabilityError
 from stability.interface import Analysis, Answer, Method, Slices
 from stability.model import Material, Slope
 from stability.plugins import LoadedMethod, as_loaded
@@ -24,7 +27,13 @@ def analyse(slope: Slope, method: AnyMethod = "bishop", search: Search = _DEFAUL
         return loaded.result(slope, search)
     from stability.slice_analysis import SliceAnalysis
 
-    return SliceAnalysis(slope, loaded, search).run()
+    result = SliceAnalysis(slope, loaded, search).run()
+    if slope.tension_crack:
+        # A method may need the crack to converge at all, and then there is nothing to compare.
+        with suppress(StabilityError):
+            intact = SliceAnalysis(replace(slope, tension_crack=None), loaded, search).run()
+            return cracks.without_gain(result, intact, bool(search.shapes))
+    return result
 
 
 def analyse_variants(
@@ -32,19 +41,37 @@ def analyse_variants(
     materials: Sequence[Sequence[Material]],
     method: AnyMethod = "bishop",
     search: Search = _DEFAULT,
+    warn: Callable[[str], None] | None = None,
 ) -> Array:
     """The lowest FS (variants, times) with each set of materials in place of the slope's own.
 
-    A variant's FS does not depend on which others are given with it.
+    A variant's FS does not depend on which others are given with it. `warn` is called with
+    each warning.
     """
     loaded = as_loaded(method)
+    fs, warnings = _variants(slope, materials, loaded, search)
+    if slope.tension_crack and not isinstance(loaded.method, Analysis):
+        with suppress(StabilityError):
+            intact = _variants(replace(slope, tension_crack=None), materials, loaded, search)[0]
+            warnings += cracks.gain_warnings(fs, intact, bool(search.shapes))
+            fs = np.minimum(fs, intact) if search.shapes else fs
+    if warn:
+        for warning in warnings:
+            warn(warning)
+    return fs
+
+
+def _variants(
+    slope: Slope, materials: Sequence[Sequence[Material]], method: LoadedMethod, search: Search
+) -> tuple[Array, tuple[str, ...]]:
     variants = [replace(slope, materials=variant) for variant in materials]
-    if not isinstance(loaded.method, Analysis):
+    if not isinstance(method.method, Analysis):
         from stability.variants import lowest_fs
 
-        return lowest_fs(slope, variants, loaded, search)
-    fs = [analyse(variant, loaded, search).fs for variant in variants]
-    return np.array(fs).reshape(len(variants), len(slope.times))
+        return lowest_fs(slope, variants, method, search), ()
+    results = [analyse(variant, method, search) for variant in variants]
+    fs = np.array([result.fs for result in results]).reshape(len(variants), len(slope.times))
+    return fs, tuple(dict.fromkeys(warning for result in results for warning in result.warnings))
 
 
 def evaluate_circles(

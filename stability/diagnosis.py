@@ -111,6 +111,36 @@ def slope_warnings(slope: Slope, section: Section, searched: bool) -> list[str]:
                 "the piezometric line rises above the ground and is taken as artesian pressure: "
                 "set standing_water if water stands there"
             )
+    return notes + _pond_warnings(slope, x, section.extras[at.POND, :-1])
+
+
+def _pond_warnings(slope: Slope, x: Array, pond: Array) -> list[str]:
+    """`pond` is the water's level from each x to the next."""
+    if slope.standing_water is None:
+        return []
+    flooded = pond > at.NO_WATER
+    if np.ndim(slope.standing_water) == 0:  # type: ignore[arg-type]
+        shores = x[np.flatnonzero(np.diff(flooded, prepend=False, append=False))].reshape(-1, 2)
+        if len(shores) < 2:
+            return []
+        spans = ", ".join(f"{start:.0f} to {end:.0f} m" for start, end in shores[:4])
+        return [
+            f"standing_water fills {len(shores)} separate hollows (x = {spans}), and its weight "
+            "holds up each side: if some are dry, give it a left or a right level"
+        ]
+    notes = []
+    levels = np.array(slope.standing_water, dtype=object)
+    for side, level, end in zip(("left", "right"), levels, (0, -1), strict=True):
+        if level is not None and not flooded[end]:
+            notes.append(
+                f"the {side} level of standing_water lies under the ground at that end, so it "
+                "covers nothing: check the level and its side"
+            )
+    if flooded.all() and levels[0] != levels[1]:
+        notes.append(
+            "standing_water covers the whole section, so its higher level holds on both sides: "
+            "check it against the crest"
+        )
     return notes
 
 

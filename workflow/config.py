@@ -69,7 +69,7 @@ def load_with_source(path: Path, overrides: Sequence[str] = ()) -> tuple[Study, 
         raise InputErrors(explain(error, Study, source)) from None
     conflicts: list[InputError] = [
         source.error(*conflict)
-        for check in (_missing_geometry, _soil_conflicts, _misplaced_lines)
+        for check in (_missing_geometry, _soil_conflicts, _misplaced_lines, _unusable_antecedents)
         for conflict in check(study)
     ]
     if conflicts:
@@ -134,3 +134,15 @@ def _misplaced_lines(study: Study) -> Iterator[Conflict]:
         yield ("seepage", "initial"), problem, "Give water_table_depth or recharge."
     if getattr(study.stability.water, "piezometric_line", None):
         yield ("stability", "water"), problem, "Use the computed water, or ru."
+
+
+def _unusable_antecedents(study: Study) -> Iterator[Conflict]:
+    """A state that is refused as `initial` is refused here too."""
+    for name, state in study.thresholds.antecedent.items() if study.thresholds else ():
+        key = ("thresholds", "antecedent", name)
+        if state.recharge is not None and study.seepage.holds_initial_head:
+            problem = "initial_head cannot bound the steady state that defines it"
+            yield key, problem, "Give another state, or another boundary."
+        if state.water_table and study.sections.auto:
+            problem = "a line of [x, z] cannot fit traced sections"
+            yield key, problem, "Give water_table_depth or recharge."

@@ -27,13 +27,14 @@ _FROM_SEEPAGE = (
     "balance_error",
 )
 _MORE_FROM_SEEPAGE = ("evaporation_m2", "boundary_inflow_m2")
+_MORE_FROM_STABILITY = ("fs_min_no_suction", "minimum_reached")
 SUMMARY_COLUMNS = (
     *("section", "scenario", "method", "status", *_FROM_STABILITY, "length_m"),
-    *(*_FROM_SEEPAGE, "message", *_MORE_FROM_SEEPAGE),
+    *(*_FROM_SEEPAGE, "message", *_MORE_FROM_SEEPAGE, *_MORE_FROM_STABILITY),
 )
 THRESHOLD_COLUMNS = (
     *("section", "duration_h", "intensity_mm_h", "status"),
-    *("antecedent", "fs_initial", "runs", "message"),
+    *("antecedent", "fs_initial", "runs", "message", "fs_withstood", "followed_h"),
 )
 PROBABILITY_COLUMNS = (
     *("section", "scenario", "status", "probability", "probability_low", "probability_high"),
@@ -154,6 +155,7 @@ class SectionResult:
                 yield {
                     **{"section": self.name, "scenario": scenario, "method": method},
                     **{key: stability.get(key) for key in ("status", *_FROM_STABILITY)},
+                    **{key: stability.get(key) for key in _MORE_FROM_STABILITY},
                     **{key: seepage.get(key) for key in _FROM_SEEPAGE + _MORE_FROM_SEEPAGE},
                     "length_m": self.profile_record.get("length_m"),
                     "message": stability["message"] or "; ".join(warnings),
@@ -169,8 +171,7 @@ class SectionResult:
         for name, state in settings["antecedent"].items():
             record = _record(meshed, meshed.next_key(state), self.files.thresholds(name))
             for row in record.get("thresholds", unknown):
-                shared = self._row(record, THRESHOLD_COLUMNS)
-                yield shared | {"antecedent": name} | row
+                yield self._row(record | row, THRESHOLD_COLUMNS) | {"antecedent": name}
 
     def probability_rows(self) -> Iterator[Row]:
         """Its rows of probability.csv, each with its `history` and `ranking` too."""
@@ -188,6 +189,7 @@ class SectionResult:
         return {key: record.get(key) for key in columns} | {
             "section": self.name,
             "message": message,
+            "warnings": record["warnings"],
         }
 
 

@@ -12,10 +12,13 @@ def job_size(checked: CheckedStudy) -> list[str]:
         f", and those traced in {len(ground.tiles):,} tiles of up to 64" if ground.tiles else ""
     )
     times = sum(len(output_times(s, study.seepage.output_every)) for s in checked.storms.values())
+    more = ", and more until pressure has peaked" * any(
+        s["until_peak"] for s in checked.storms.values()
+    )
     lines = [
         f"sections: {len(ground.drawn):,} drawn{traced}",
         f"on each: {len(study.scenarios)} seepage run(s), and {len(study.stability.method)} "
-        f"method(s) at {times:,} output times",
+        f"method(s) at {times:,} output times{more}",
     ]
     if study.thresholds:
         count = len(study.thresholds.durations) * (1 + len(study.thresholds.antecedent))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from workflow.checks.findings import Findings
 from workflow.checks.ground import Ground, read_ground
+from workflow.checks.places import check_places
 from workflow.checks.uncertainty import sampling_design
 from workflow.checks.weather import read_piezometers, read_storms
 from workflow.config import Study, load_with_source
@@ -40,6 +41,7 @@ def check_study(path: Path, overrides: Sequence[str] = ()) -> CheckedStudy:
         )
     ground = read_ground(study, findings)
     _check_names(study, ground, findings)
+    check_places(study, ground, findings)
     _describe_soils(study, findings)
     storms = read_storms(study, ground, findings)
     piezometers = read_piezometers(study, ground, storms, findings)

@@ -54,13 +54,17 @@ def _storm(name: str, scenario: Scenario, ground: Ground, findings: Findings) ->
         problem = "the gauges cover different periods"
         raise findings.source.error(("scenarios", name, "rain"), problem, cure)
     rain_ends = gauges[0]["times"][-1] if gauges else 0.0
-    if scenario.after:
-        findings.note(topic, f"then {scenario.after / HOUR:g} h without rain")
+    after = 0.0 if scenario.after == "auto" else scenario.after
+    if scenario.after == "auto":
+        findings.note(topic, "then no rain, until pressure has peaked at every depth")
+    elif after:
+        findings.note(topic, f"then {after / HOUR:g} h without rain")
     return {
         "start": starts[0].isoformat(sep=" ") if starts else None,
         "gauges": gauges,
         "rain_ends": rain_ends,
-        "ends": rain_ends + scenario.after,
+        "ends": rain_ends + after,
+        "until_peak": scenario.after == "auto",
         "evaporation": scenario.evaporation and dict(scenario.evaporation),
     }
 
@@ -106,7 +110,7 @@ def read_piezometers(
             if storm["start"]:
                 start = np.datetime64(datetime.fromisoformat(storm["start"]).replace(tzinfo=None))
                 times = (record.stamps - start) / np.timedelta64(1, "s")
-                during = (times >= 0) & (times <= storm["ends"])
+                during = (times >= 0) & ((times <= storm["ends"]) | storm["until_peak"])
                 if during.any():
                     measured[scenario] = [times[during].tolist(), record.values[during].tolist()]
         if not measured:

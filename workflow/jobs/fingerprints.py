@@ -18,9 +18,13 @@ _MESH = [*_SECTION, "workflow/model/mesh.py", "workflow/terrain/mesh*.py"]
 _FLOW = [
     *_SECTION,
     "seepage/**/*.py",
-    *(f"workflow/model/{m}.py" for m in ("flow", "peaks", "storms")),
+    *(
+        f"workflow/model/{m}.py"
+        for m in ("flow", "flow_run", "peaks", "ponds", "run_end", "storms")
+    ),
 ]
 _SLOPE = ["stability/**/*.py", *(f"workflow/model/{m}.py" for m in ("columns", "slope", "history"))]
+_SLOPE += ["workflow/model/suction.py", "workflow/notices.py", "seepage/interpolation.py"]
 _SOURCES = {
     "compile_seepage": ["seepage/**/*.py"],
     "compile_stability": ["stability/**/*.py"],

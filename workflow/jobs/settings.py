@@ -189,7 +189,7 @@ class StageSettings:
             "seepage": self.config["seepage"],
             "strata": self.strata,
             "hydraulics": self.hydraulics,
-            "standing_water": self.study.stability.standing_water,
+            "standing_water": self.config["stability"]["standing_water"],
         }
 
     def _slope(self) -> Settings:

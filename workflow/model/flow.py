@@ -1,7 +1,6 @@
 """The seepage problem of one section."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +8,10 @@ import numpy as np
 
 import seepage
 from workflow.errors import SectionError
-from workflow.model.peaks import with_peaks
+from workflow.model.ponds import Ponds
 from workflow.model.section import Array, Section, height
-from workflow.model.storms import nearest_gauge, output_times
-from workflow.schema.flow import Condition, Initial, Seepage
+from workflow.schema.flow import Condition, Seepage
 from workflow.store.records import Settings
-
-# Beyond this the pressures cannot be trusted, whatever the iteration said of itself.
-_WORST_BALANCE_ERROR = 1e-3
 
 
 def soil_laws(names: list[str], hydraulics: Mapping[str, Settings]) -> list[seepage.Soil]:
@@ -31,99 +26,76 @@ def soil_laws(names: list[str], hydraulics: Mapping[str, Settings]) -> list[seep
     return laws
 
 
-def level_on(section: Section, standing_water: float | None) -> float | None:
-    """The level of standing water, if it covers any of this section's ground."""
-    reaches = standing_water is not None and standing_water > section.profile.ground[:, 1].min()
-    return standing_water if reaches else None
-
-
 class Flow:
-    """`settings` has the keys seepage, strata, hydraulics and standing_water."""
+    """`settings` has the keys seepage, strata, hydraulics and standing_water.
 
-    def __init__(self, section: Section, mesh: Mapping[str, Any], settings: Settings) -> None:
-        self.section = section
-        self.config = Seepage.model_validate(settings["seepage"])
+    `initial` replaces the study's own initial state. A `traced` section ends in a channel.
+    """
+
+    def __init__(
+        self,
+        section: Section,
+        mesh: Mapping[str, Any],
+        settings: Settings,
+        traced: bool,
+        initial: Settings | None = None,
+    ) -> None:
+        self.section, self.traced = section, traced
+        changes = {"initial": initial} if initial else {}
+        self.config = Seepage.model_validate(settings["seepage"] | changes)
         self.options = seepage.Options(**self.config.solver_options())
-        self.water_level = level_on(section, settings["standing_water"])
-        self.mesh = seepage.Mesh(**mesh)
+        self.ponds = Ponds(section.profile.ground, settings["standing_water"])
+        pairs = mesh["boundaries"]["ground"]
+        levels = self.ponds.level(mesh["points"][pairs, 0].mean(axis=1))
+        self._pond_levels = {f"pond at {z}": z for z in np.unique(levels[np.isfinite(levels)])}
+        beds = {name: pairs[levels == level] for name, level in self._pond_levels.items()}
+        self.mesh = seepage.Mesh(**{**mesh, "boundaries": {**mesh["boundaries"], **beds}})
         self.soils = soil_laws(section.layers(settings["strata"]).soils, settings["hydraulics"])
 
     @cached_property
     def problem(self) -> seepage.Problem:
         config, ground = self.config, self.section.profile.ground
-        ends = (config.upslope, config.downslope)
+        ends = (config.upslope, config.channel if self.traced else config.downslope)
         left, right = ends if ground[0, 1] >= ground[-1, 1] else ends[::-1]
-        given = {"base": config.base, "left": config.left or left, "right": config.right or right}
-        conditions = {name: self._condition(value) for name, value in given.items()}
-        if self.water_level is not None:
-            conditions["ground"] = seepage.WaterLevel(level=self.water_level)
+        left_pond, right_pond = self.ponds.level(ground[[0, -1], 0])
+        conditions = {
+            "base": self._condition(config.base, -np.inf),
+            "left": self._condition(config.left or left, left_pond),
+            "right": self._condition(config.right or right, right_pond),
+            **{name: seepage.WaterLevel(level) for name, level in self._pond_levels.items()},
+        }
         present = {k: v for k, v in conditions.items() if len(self.mesh.boundaries.get(k, ()))}
         return seepage.Problem(mesh=self.mesh, soils=self.soils, boundaries=present)
 
-    def initial_pressure(self, initial: Initial | None = None) -> Array:
-        initial = initial or self.config.initial
-        if initial.recharge is None:
-            return self._stated_pressure(initial, *self.mesh.midpoints.T)
+    @cached_property
+    def initial_pressure(self) -> Array:
+        if (recharge := self.config.initial.recharge) is None:
+            return self._stated_pressure(*self.mesh.midpoints.T)
         try:
-            return seepage.steady_state(self.problem, initial.recharge, self.options)
+            return seepage.steady_state(self.problem, recharge, self.options)
         except seepage.ConvergenceError as error:
             raise SectionError(f"no initial steady state: {error}") from error
 
-    def under(self, storm: Settings) -> Iterator[seepage.State]:
-        """The states of a scenario, from the study's initial state."""
-        rain, evaporation = seepage.Rain.none(), None
-        if storm["gauges"]:
-            gauge = storm["gauges"][nearest_gauge(storm, self.section.profile)]
-            rain = seepage.Rain(times=np.array(gauge["times"]), rates=np.array(gauge["rates"]))
-        if storm["evaporation"]:
-            evaporation = seepage.Evaporation(**storm["evaporation"])
-        times = output_times(storm, self.config.output_every)
-        return self.states(self.initial_pressure(), times, rain, evaporation)
-
-    def states(
-        self,
-        initial: Array,
-        times: Array,
-        rain: seepage.Rain,
-        evaporation: seepage.Evaporation | None = None,
-    ) -> Iterator[seepage.State]:
-        """The states at `times`, and at peaks of pressure between them."""
-        problem = replace(self.problem, rain=rain, evaporation=evaporation)
-        x, z = self.mesh.midpoints.T
-        depth = height(self.section.profile.ground, x) - z
-        try:
-            steps = seepage.simulate(problem, initial, times, self.options, every_step=True)
-            for state in with_peaks(steps, depth, self.section.cover(x)):
-                yield state
-        except seepage.ConvergenceError as error:
-            raise SectionError(str(error)) from error
-        if not abs(state.balance.error) <= _WORST_BALANCE_ERROR:
-            raise SectionError(
-                f"the water balance is off by {state.balance.error:.2g} of the water moved. "
-                "Lower seepage.tolerance, or use the default solver settings"
-            )
-
-    def _stated_pressure(self, initial: Initial, x: Array, z: Array) -> Array:
+    def _stated_pressure(self, x: Array, z: Array) -> Array:
+        initial = self.config.initial
         if initial.water_table is not None:
             pressure = height(initial.water_table, x) - z
         elif initial.water_table_depth is not None:
             pressure = height(self.section.profile.ground, x) - initial.water_table_depth - z
         else:
             pressure = np.full(np.shape(z), initial.pressure_head)
-        if self.water_level is not None:
-            # The water's weight holds the slope up; counting it without its pressure is unsafe.
-            return np.maximum(pressure, self.water_level - z)
-        return pressure
+        # The water's weight holds the slope up; counting it without its pressure is unsafe.
+        drawn = initial.water_table is not None
+        return np.maximum(pressure, (self.ponds.level if drawn else self.ponds.water_table)(x) - z)
 
-    def _condition(self, given: str | Condition) -> Any:
+    def _condition(self, given: str | Condition, pond: float) -> Any:
+        """`pond` is the level of the water that stands against this boundary."""
         if isinstance(given, str):
             return {
                 "no_flow": seepage.NoFlow(),
                 "free_drainage": seepage.FreeDrainage(),
-                "seepage_face": seepage.WaterLevel(level=self.mesh.points[:, 1].min() - 1),
-                "initial_head": seepage.FixedHead(
-                    pressure_head=lambda x, z: self._stated_pressure(self.config.initial, x, z)
-                ),
+                "seepage_face": seepage.WaterLevel(max(self.mesh.points[:, 1].min() - 1, pond)),
+                "initial_head": seepage.FixedHead(pressure_head=self._stated_pressure),
             }[given]
         if given.water_level is not None:
             return seepage.WaterLevel(level=given.water_level)

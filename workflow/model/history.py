@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workflow.errors import SectionError
 from workflow.model.section import Array
 from workflow.model.slope import SlopeModel
 from workflow.store.assessment import Assessment
@@ -38,9 +39,31 @@ def unfinished_fall(times: Array, fs: Array) -> list[str]:
     if fs[-1] > fs.min() or not fs[-1] < (1 - _NOTABLE_FALL) * fs[earlier]:
         return []
     return [
-        "FS is still falling when the scenario ends, so its lowest may be yet to come. "
-        "Lengthen the scenario's `after`"
+        "FS is still falling when the scenario ends, so its lowest may be yet to come: "
+        "give the scenario `after: auto`"
     ]
+
+
+def open_ends(model: SlopeModel, times: Array, fs: Array, flow: Record) -> list[str]:
+    """Why the lowest FS may come after the last time. `flow` has `unfinished` and `until_peak`."""
+    if model.config.water != "computed":
+        return []
+    if flow["unfinished"]:
+        return [flow["unfinished"]]
+    return [] if flow["until_peak"] else unfinished_fall(times, fs)
+
+
+def _lowest_without_suction(
+    model: SlopeModel, method: Any, times: Array, heads: NDArray[np.floating]
+) -> tuple[float, list[str]]:
+    """NaN where the method gives none. Only warnings that doubt the value itself are passed on."""
+    try:
+        result = model.without_suction(times, heads, method)
+    except SectionError as error:
+        return np.nan, [f"there is no FS without suction: {error}"]
+    if result is None:
+        return np.inf, []
+    return result.fs.min(), [f"without suction, {w}" for w in result.warnings if "too high" in w]
 
 
 def assess(
@@ -48,17 +71,23 @@ def assess(
     method: Any,
     times: Array,
     pressures: Callable[[slice], NDArray[np.floating]],
+    flow: Record,
 ) -> tuple[Assessment, Record]:
-    """The assessment, and its failure time, warnings and counts of rejected surfaces."""
+    """The assessment, and the rest of the record. `flow` is the seepage's record."""
     fs = np.full(len(times), np.inf)
     surfaces = [np.empty((0, 2))] * len(times)
     lowest_along: Any = np.inf
     failure_along: Any = np.inf
     failure: float | None = None
-    warnings: dict[str, None] = {}
+    warnings: list[str] = []
+    without_suction = np.inf
     rejected: Counter[str] = Counter()
     for window in windows(len(times)):
-        result = model.analyse(times[window], pressures(window), method)
+        heads = pressures(window)
+        result = model.analyse(times[window], heads, method)
+        bare, doubts = _lowest_without_suction(model, method, times[window], heads)
+        without_suction = np.min([without_suction, bare, result.fs.min()])
+        warnings += [*result.warnings, *doubts]
         # Given water yields one result, which holds at every time.
         for step, index in enumerate(range(window.start, window.stop)):
             step = min(step, len(result.fs) - 1)
@@ -68,8 +97,13 @@ def assess(
         lowest_along = np.minimum(lowest_along, result.fs_along.min(axis=0))
         failure_along = np.minimum(failure_along, first_failure(times[window], result.fs_along))
         failure = result.failure_time if failure is None else failure
-        warnings |= dict.fromkeys(result.warnings)
         rejected.update(result.rejected)
-    warnings |= dict.fromkeys(unfinished_fall(times, fs))
+    unfinished = open_ends(model, times, fs, flow)
     assessment = Assessment(times, fs, surfaces, result.stations, lowest_along, failure_along)
-    return assessment, {"failure": failure, "warnings": list(warnings), "rejected": dict(rejected)}
+    return assessment, {
+        "failure": failure,
+        "fs_min_no_suction": None if np.isnan(without_suction) else float(without_suction),
+        "minimum_reached": "no" if unfinished else "yes",
+        "warnings": [*dict.fromkeys(warnings), *unfinished],
+        "rejected": dict(rejected),
+    }

@@ -8,17 +8,23 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workflow.model.section import Array
 
 if TYPE_CHECKING:
     from seepage import State
 
-# The skin follows every shower, and no slip that matters lies in it.
-_SKIN = 0.15
+# Pressure in the top rows changes with every shower, and no slip that matters lies in them.
+_TOP_ROWS = 0.15  # m
 # A head of 2% of the depth is about 1% of the effective stress.
 _HEAD_PER_DEPTH = 0.02
 _MOST_HELD = 100
+
+
+def below_top_row(depth: Array, cover: Array) -> NDArray[np.intp]:
+    """The edges whose pressure can matter to a slip."""
+    return np.flatnonzero(depth >= np.minimum(_TOP_ROWS, cover / 2))
 
 
 def with_peaks(states: Iterable["State"], depth: Array, cover: Array) -> Iterator["State"]:
@@ -26,8 +32,8 @@ def with_peaks(states: Iterable["State"], depth: Array, cover: Array) -> Iterato
 
     `depth` and `cover` are those of each edge.
     """
-    watched = np.flatnonzero(depth >= np.minimum(_SKIN, cover / 2))
-    allowed = _HEAD_PER_DEPTH * np.maximum(depth[watched], 2 * _SKIN)
+    watched = below_top_row(depth, cover)
+    allowed = _HEAD_PER_DEPTH * np.maximum(depth[watched], 2 * _TOP_ROWS)
     held: list[State] = []
     heads: list[Array] = []
     for state in states:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,8 @@ from workflow.errors import SectionError
 from workflow.model.columns import Columns
 from workflow.model.flow import soil_laws
 from workflow.model.section import Array, Section
-from workflow.schema.slips import GivenWater, Stability, Surface
+from workflow.model.suction import wettest_times
+from workflow.schema.slips import GivenWater, Stability, Surface, WaterLevels
 from workflow.store.records import Settings
 
 _SEARCH_KEYS = ("min_depth", "max_depth", "min_length", "max_length", "entry", "exit")
@@ -65,6 +67,7 @@ class SlopeModel:
 
     def slope(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Slope:
         config, crack, roots = self.config, self.config.tension_crack, self.config.roots
+        pond = config.standing_water
         loads = [load for load in config.surcharges if load.section in (None, self.name)]
         return stability.Slope(
             ground=self.section.profile.ground,
@@ -80,7 +83,7 @@ class SlopeModel:
             ),
             tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
             roots=stability.Roots(**roots.model_dump()) if roots else None,
-            standing_water=config.standing_water,
+            standing_water=(pond.left, pond.right) if isinstance(pond, WaterLevels) else pond,
         )
 
     def analyse(
@@ -88,6 +91,22 @@ class SlopeModel:
     ) -> stability.Result:
         with as_section_error():
             return stability.analyse(self.slope(times, on_edges), method, self.search)
+
+    def without_suction(
+        self, times: Array, on_edges: NDArray[np.floating], method: Any
+    ) -> stability.Result | None:
+        """At the times that may be the worst. None if suction adds nothing as it is."""
+        computed = self.config.water == "computed"
+        if (self.config.suction if computed else self._given_suction()) == "none":
+            return None
+        wettest = wettest_times(on_edges, self._weight_follows_water)
+        with as_section_error():
+            slope = replace(self.slope(times[wettest], on_edges[wettest]), suction="none")
+            return stability.analyse(slope, method, self.search)
+
+    @property
+    def _weight_follows_water(self) -> bool:
+        return any("dry_unit_weight" in self.settings["strengths"][n] for n in self.layers.soils)
 
     def _given_suction(self) -> Any:
         """Given water has no saturation to scale suction by."""
@@ -102,10 +121,9 @@ class SlopeModel:
         if water == "none":
             return None
         head = self.columns.pressure_head(on_edges)
-        strengths = self.settings["strengths"]
         wanted = {
             "effective_saturation": self.config.suction == "effective_saturation",
-            "water_content": any("dry_unit_weight" in strengths[n] for n in self.layers.soils),
+            "water_content": self._weight_follows_water,
         }
         derived = {key: self.columns.soil_property(key, head) for key in wanted if wanted[key]}
         return stability.PressureField(

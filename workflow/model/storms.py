@@ -3,8 +3,12 @@
 import numpy as np
 
 from workflow.model.section import Array
+from workflow.schema.units import DAY
 from workflow.store.records import Settings
 from workflow.terrain.profile import Profile
+
+LONGEST_WAIT = 3650 * DAY  # after the rain, for pressure to peak
+_WAIT_GROWTH = 0.2
 
 
 def nearest_gauge(storm: Settings, profile: Profile) -> int:
@@ -21,3 +25,14 @@ def output_times(storm: Settings, every: float) -> Array:
     regular = np.arange(0, storm["ends"], every)
     distinct = np.abs(regular[:, None] - marks).min(axis=1) > 1e-3
     return np.sort(np.concatenate([marks, regular[distinct]]))
+
+
+def later_times(storm: Settings, every: float) -> Array:
+    """Regular times past the scenario's `ends`, which thin out as the dry spell grows long."""
+    times = [storm["ends"]]
+    while times[-1] < storm["ends"] + LONGEST_WAIT:
+        wait = times[-1] - storm["rain_ends"]
+        times.append(
+            every * (np.floor((times[-1] + 1e-3) / every) + max(wait * _WAIT_GROWTH // every, 1))
+        )
+    return np.array(times[1:])

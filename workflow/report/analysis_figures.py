@@ -8,6 +8,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from workflow.model.section import Array
 from workflow.report.gallery import BLUE, SKY, VERMILION, colour, figure, label
+from workflow.report.time_axis import TimeAxis
 from workflow.results import Row
 from workflow.schema.units import HOUR
 
@@ -72,7 +73,7 @@ def threshold_figure(rows: list[Row], gauges: dict[str, dict[str, Any]], most: f
     return drawn
 
 
-def probability_figure(row: Row) -> Figure:
+def probability_figure(row: Row, rain_hours: float) -> Figure:
     drawn = figure(3.0)
     chance, spread, ranking = drawn.subplots(1, 3)
     history = {key: np.array([step[key] for step in row["history"]]) for key in row["history"][0]}
@@ -95,7 +96,8 @@ def probability_figure(row: Row) -> Figure:
             ax.errorbar([0], middle, np.abs([middle - low, high - middle]), fmt="o", color=BLUE)
         ax.fill_between(history["time_h"], low, high, color=SKY, alpha=0.4, lw=0)
         ax.plot(history["time_h"], middle, color=BLUE)
-        ax.set(xlabel="Time (h)", ylabel=name, title=band)
+        ax.set(ylabel=name, title=band)
+        TimeAxis(history["time_h"][-1], rain_hours).apply(ax)
     chance.set_ylim(bottom=0)
     spread.axhline(1, color=VERMILION, lw=0.8, ls="--")
     inputs = row["ranking"][:8][::-1]

@@ -1,51 +1,98 @@
-"""What the numbers rest on, in words, from the study's own config."""
+"""What the numbers rest on, in words, for the analysis that the study's own config ran."""
 
+from collections.abc import Iterator
 from typing import Any
+
+import stability
+
+Config = dict[str, Any]
 
 _SUCTION = {
     "effective_saturation": "Suction adds to strength in proportion to effective saturation",
     "phi_b": "Suction adds to strength through the angle phi_b",
-    "none": "Suction adds nothing to strength",
 }
+_AS_GIVEN = ("kh", "standing_water", "roots", "tension_crack", "surcharges")
+_LIMITS = ("min_length", "max_length", "entry", "exit")
 
 
-def assumptions(config: dict[str, Any]) -> list[str]:
-    seepage, stability = config["seepage"], config["stability"]
-    sides = [
-        f"{side}: {_worded(seepage[side])}"
-        for side in ("base", "upslope", "downslope", "left", "right")
-        if seepage[side]
-    ]
-    cap = "" if stability["suction_cap"] is None else f", up to {stability['suction_cap']:g} kPa"
-    shapes = " and ".join(f"{shape}s" for shape in stability["shapes"])
-    said = [
-        "Each section is a vertical plane. No water enters it from the sides, so hollows, which "
-        "gather water, are wetter than computed.",
-        "Rain that the soil cannot take runs off at once, and does not soak in further down.",
-        f"Boundaries of the flow: {'; '.join(sides)}.",
-        f"{_SUCTION[stability['suction']]}{cap}.",
-        f"The search tries {shapes}, cut off by bedrock, from {stability['min_depth']:g} m deep."
-        if shapes
-        else "Only the given surfaces are assessed; there is no search.",
+def assumptions(config: Config) -> list[str]:
+    given = config["stability"]
+    return [
+        *_water(config),
+        _suction(given),
+        *_surfaces(config),
+        *(f"stability.{k} is {_worded(given[k]):.300}." for k in _AS_GIVEN + _LIMITS if given[k]),
+        "A wall counts only as a strong, heavy soil. Its own sliding, overturning and bearing "
+        "are not checked.",
         "The factor of safety (FS) tells whether a slip starts, not how far it runs.",
     ]
-    if stability["water"] != "computed":
-        said += [f"Stability uses not the computed water but: {_worded(stability['water']):.200}."]
-    for key in (
-        "kh",
-        "standing_water",
-        "roots",
-        "tension_crack",
-        "surcharges",
-        "max_depth",
-        "min_length",
-        "max_length",
-        "entry",
-        "exit",
-    ):
-        if stability[key]:
-            said += [f"stability.{key} is {_worded(stability[key]):.300}."]
-    return said
+
+
+def _water(config: Config) -> Iterator[str]:
+    seepage, sections, water = config["seepage"], config["sections"], config["stability"]["water"]
+    if water != "computed":
+        source = "is zero" if water == "none" else f"is given: {_worded(water):.200}"
+        yield f"Pore pressure {source}. The rain and the computed seepage do not affect FS."
+        return
+    yield (
+        "Each section is a vertical plane. No water enters it from the sides, so hollows, which "
+        "gather water, are wetter than computed."
+    )
+    yield "Rain that the soil cannot take runs off at once, and does not soak in further down."
+    by_height = not (seepage["left"] and seepage["right"])
+    sides = {
+        "base": seepage["base"],
+        "upper end": by_height and seepage["upslope"],
+        "lower end": by_height
+        and (sections["lines"] or sections["profiles"])
+        and seepage["downslope"],
+        "lower end of a traced section": by_height and sections["auto"] and seepage["channel"],
+        "first end, whichever is higher": seepage["left"],
+        "last end, whichever is higher": seepage["right"],
+    }
+    listed = "; ".join(f"{side}: {_worded(value)}" for side, value in sides.items() if value)
+    yield f"Boundaries of the flow. {listed[0].upper()}{listed[1:]}."
+    if any(scenario["after"] == "auto" for scenario in config["scenarios"].values()):
+        yield "With `after: auto`, no further rain falls while the pressure goes on to its peak."
+
+
+def _suction(given: Config) -> str:
+    model, water = given["suction"], given["water"]
+    above_line = model == "phi_b" and isinstance(water, dict) and water["piezometric_line"]
+    if model == "none" or not (water == "computed" or above_line):
+        return "Suction adds nothing to strength."
+    cap = "" if given["suction_cap"] is None else f", up to {given['suction_cap']:g} kPa"
+    source = " It is hydrostatic above the piezometric line." if above_line else ""
+    return f"{_SUCTION[model]}{cap}.{source}"
+
+
+def _surfaces(config: Config) -> Iterator[str]:
+    given = config["stability"]
+    depths = f"from {given['min_depth']:g} m deep"
+    depths += f" to {given['max_depth']:g} m" if given["max_depth"] else ""
+    names = {method["label"] or method["name"]: method["name"] for method in given["method"]}
+    for label, name in names.items():
+        if name == "infinite_slope":
+            yield f"{label} tries planes parallel to the ground, {depths}, in each column."
+        elif name not in stability.METHODS:
+            yield f"{label} is a plugin. If it brings its own surfaces, it may try others."
+    if set(names.values()) == {"infinite_slope"}:
+        return
+    if not given["shapes"]:
+        yield "Only the given surfaces are assessed; there is no search."
+        return
+    zones = (config["zones"] or {}).get("soils", {})
+    floors = ["bedrock"]
+    floors += ["a contact between layers"] if len(config["soils"]) > 1 or zones else []
+    any_depth = given["water"] == "computed"
+    floors += ["any constant depth"] if any_depth else ["max_depth"] if given["max_depth"] else []
+    shapes = "circles and polylines" if "polyline" in given["shapes"] else "circles"
+    yield (
+        f"The search tries {shapes}, {depths}. Each is whole, or is cut off below by "
+        f"{' or by '.join(floors)} and runs along it."
+    )
+    if given["surfaces"]:
+        yield "The given surfaces are assessed too."
 
 
 def _worded(value: Any) -> str:

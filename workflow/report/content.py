@@ -1,12 +1,12 @@
 """Gathers what the page shows, and draws its figures."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
 from workflow.files import read_json
+from workflow.notices import kind_of
 from workflow.report import analysis_figures, section_figures
 from workflow.report.assumptions import assumptions
 from workflow.report.gallery import Gallery
@@ -46,9 +46,17 @@ class Content:
             "section_count": len(self.sections),
             "failing_sections": len({row["section"] for row in self.ranked if row["fs_min"] <= 1}),
             "unstable_sections": len({r["section"] for r in self.ranked if r["fs_initial"] <= 1}),
+            "unfinished_sections": len(
+                {r["section"] for r in self.ranked if r["minimum_reached"] == "no"}
+            ),
             "rows": self.rows,
             "ranked": self.ranked,
             "worst": self._worst(),
+            "worst_without_suction": min(
+                (row for row in self.ranked if row["fs_min_no_suction"] is not None),
+                key=lambda row: row["fs_min_no_suction"],
+                default=None,
+            ),
             "failed": [row for row in self.rows + extras if row["status"] == "failed"],
             "warnings": self.results.warnings,
             "section_warnings": self._grouped_warnings(),
@@ -86,11 +94,13 @@ class Content:
         groups: dict[str, dict[str, str]] = {}
         failed = [row for row in self.rows if row["status"] != "ok"]
         notes = [(row["section"], text) for row in self.ranked + failed for text in row["warnings"]]
-        extras = (r for r in self.thresholds + self.probabilities if r["status"] != "failed")
-        notes += [(row["section"], row["message"]) for row in extras if row["message"]]
+        for analysis, rows in (
+            ("thresholds", self.thresholds),
+            ("probability", self.probabilities),
+        ):
+            notes += [(r["section"], f"{analysis}: {text}") for r in rows for text in r["warnings"]]
         for section, text in notes:
-            kind = re.sub(r"\(.*?\)|[-\d.,]+", "", text)
-            groups.setdefault(kind, {}).setdefault(section, text)
+            groups.setdefault(kind_of(text), {}).setdefault(section, text)
         return list(groups.values())
 
     def _views(self) -> Iterator[dict[str, Any]]:
@@ -135,7 +145,9 @@ class Content:
             for row in self.sections[chosen["section"]].probability_rows():
                 if row["scenario"] == chosen["scenario"]:
                     name = f"probability.{slug(row['section'])}.{slug(row['scenario'])}"
-                    yield row, self.gallery.add(name, analysis_figures.probability_figure(row))
+                    rain_hours = self.results.storm(row["scenario"])["rain_ends"] / HOUR
+                    drawn = analysis_figures.probability_figure(row, rain_hours)
+                    yield row, self.gallery.add(name, drawn)
 
     def _scores(self) -> Iterator[dict[str, Any]]:
         path = self.results.out / layout.SCORES

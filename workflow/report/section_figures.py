@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from workflow.model.section import Array, height
 from workflow.report.gallery import GREEN, SKY, VERMILION, colour, figure, label
 from workflow.report.section_view import SectionView, heads_at
+from workflow.report.time_axis import TimeAxis
 from workflow.results import SectionResult
 from workflow.schema.units import HOUR
 from workflow.store.series import read_series
@@ -85,7 +86,7 @@ def _draw_history(ax: Axes, view: SectionView) -> None:
             label=label(method),
         )
     ax.axhline(1, color=VERMILION, lw=0.8, ls="--")
-    ax.set(xlabel="Time (h)", ylabel="Factor of safety", ylim=view.fs_range)
+    ax.set(ylabel="Factor of safety", ylim=view.fs_range)
     if len(view.fs) > 1:
         ax.legend()
     edges, rates = view.rain
@@ -94,6 +95,7 @@ def _draw_history(ax: Axes, view: SectionView) -> None:
         rain.stairs(rates, edges, fill=True, color=SKY, alpha=0.5)
         rain.set(ylabel="Rain (mm/h)", ylim=(2.5 * rates.max(), 0))
         rain.spines.right.set_visible(True)
+    view.time_axis.apply(ax)
 
 
 def piezometer_figure(
@@ -101,7 +103,7 @@ def piezometer_figure(
 ) -> tuple[Figure, float, float] | None:
     """The figure, with the RMS and the mean of computed less measured head.
 
-    None if the tip is not in the soil.
+    None if the tip is not in the soil, or was not read during the scenario.
     """
     section, x = result.section, np.array([piezometer["distance"]])
     assert section is not None
@@ -111,7 +113,10 @@ def piezometer_figure(
     tip = float(height(line, x)[0] - depth)
     (times,) = read_series(result.files.scenario(scenario).pressure, "time")
     computed = heads_at(result, scenario, x, np.array([[depth]]), np.arange(len(times))).ravel()
-    read_at, values = np.array(piezometer["measured"][scenario])
+    readings = np.array(piezometer["measured"][scenario])
+    read_at, values = readings[:, readings[0] <= times[-1]]  # `after: auto` may end before them
+    if not len(read_at):
+        return None
     as_head: dict[str, Array] = {"water_depth": depth - values, "water_level": values - tip}
     measured = as_head.get(piezometer["kind"], values)
     misfit = np.interp(read_at, times, computed) - measured
@@ -119,6 +124,7 @@ def piezometer_figure(
     ax = drawn.subplots()
     ax.plot(times / HOUR, computed, color=colour(0), label="computed")
     ax.plot(read_at / HOUR, measured, "o", ms=3, color=colour(1), label="measured")
-    ax.set(xlabel="Time (h)", ylabel="Pressure head at the tip (m)")
+    ax.set_ylabel("Pressure head at the tip (m)")
+    TimeAxis(times[-1] / HOUR, result.results.storm(scenario)["rain_ends"] / HOUR).apply(ax)
     ax.legend()
     return drawn, float(np.sqrt(np.mean(misfit**2))), float(misfit.mean())

@@ -9,6 +9,7 @@ import numpy as np
 import seepage
 from workflow.model.columns import HeadSampler
 from workflow.model.section import Array, height
+from workflow.report.time_axis import TimeAxis
 from workflow.results import SectionResult
 from workflow.schema.units import HOUR
 from workflow.store.assessment import Assessment
@@ -96,8 +97,12 @@ class SectionView:
         values = np.append(values[np.isfinite(values)], 1.0)
         return max(0.0, values.min() - 0.15), 1.08 * min(values.max(), 3 * np.median(values))
 
+    @property
+    def time_axis(self) -> TimeAxis:
+        return TimeAxis(self.shown.times[-1] / HOUR, self.rain[0][-1])
+
     def for_page(self) -> dict[str, Any]:
-        hours = self.shown.times / HOUR
+        hours, axis = self.shown.times / HOUR, self.time_axis
         kept = np.union1d(self.frames, np.arange(0, len(hours), 1 + len(hours) // _CURVE_POINTS))
         share = np.clip(self.head / self.head_limit, -1, 1)
         # A byte for each value, finest near zero, where the water table is drawn.
@@ -117,6 +122,7 @@ class SectionView:
             "surfaces": [_listed(surface) for surface in self.surfaces],
             "springs": [_listed(spans) for spans in self.springs],
             "rain": [_listed(part) for part in self.rain],
+            "timeAxis": {"linear": axis.linear_hours, "ticks": axis.ticks, "label": axis.label},
             "worst": self.worst_frame,
         }
 

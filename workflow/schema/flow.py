@@ -11,7 +11,9 @@ from workflow.schema.units import DAY, HOUR, Duration, Rate
 class Initial(Model):
     """The water in the slope before the rain: exactly one key."""
 
-    recharge: Rate | None = Field(None, gt=0, description="The steady state under this rain.")
+    recharge: Rate | None = Field(
+        None, ge=0, description="The steady state under this rain, which may be 0."
+    )
     water_table_depth: float | None = Field(
         None, ge=0, description="Hydrostatic about a water table this far below ground, m."
     )
@@ -99,7 +101,11 @@ class Seepage(Solver):
         "no_flow", description="On the bedrock. `initial_head` holds the initial pressure there."
     )
     upslope: Boundary = Field("no_flow", description="On the section's higher end.")
-    downslope: Boundary = Field("no_flow", description="On the section's lower end.")
+    downslope: Boundary = Field("no_flow", description="On a drawn section's lower end.")
+    channel: Boundary = Field(
+        "seepage_face",
+        description="On a traced section's lower end. If only `downslope` is given, that counts.",
+    )
     left: Boundary | None = Field(None, description="On the first end, whichever is higher.")
     right: Boundary | None = Field(None, description="On the last end, whichever is higher.")
     output_every: Duration = Field(
@@ -109,14 +115,25 @@ class Seepage(Solver):
     def solver_options(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in Solver.model_fields}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _a_given_downslope_holds_everywhere(cls, value: Any) -> Any:
+        if isinstance(value, dict) and "downslope" in value:
+            return {"channel": value["downslope"]} | value
+        return value
+
+    @property
+    def holds_initial_head(self) -> bool:
+        sides = (self.base, self.upslope, self.downslope, self.channel, self.left, self.right)
+        return "initial_head" in sides
+
     @model_validator(mode="after")
     def _can_be_solved(self) -> Self:
         if self.engine == "pygeon" and self.formulation != "consistent":
             raise ValueError("PyGeoN has the paper's formulation only. Set formulation: consistent")
         if self.linearization != "newton" and self.formulation != "consistent":
             raise ValueError("the L-scheme needs the paper's form. Set formulation: consistent")
-        sides = (self.base, self.upslope, self.downslope, self.left, self.right)
-        if self.initial.recharge is not None and "initial_head" in sides:
+        if self.initial.recharge is not None and self.holds_initial_head:
             raise ValueError(
                 "initial_head cannot bound the steady state that defines it. "
                 "Give another initial state, or another boundary"

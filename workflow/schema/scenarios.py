@@ -1,6 +1,6 @@
 """Storms."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
@@ -63,9 +63,19 @@ class Evaporation(Model):
     suction_limit: float = Field(100.0, gt=0, description="The ground dries no further, m of head.")
 
 
+After = Annotated[
+    Annotated[Duration, Field(ge=0), Tag("<fixed>")] | Annotated[Literal["auto"], Tag("<auto>")],
+    by_form(lambda value: "auto" if str(value)[:1].isalpha() else "fixed"),
+]
+
+
 class Scenario(Model):
     """With no keys, the initial state alone is assessed."""
 
     rain: Rain | None = Field(None, description="A design storm, a gauge, or several gauges.")
-    after: Duration = Field(0.0, ge=0, description="Dry time added after the rain.")
+    after: After = Field(
+        0.0,
+        description="Dry time added after the rain. `auto` runs until pressure has peaked at every "
+        "depth.",
+    )
     evaporation: Evaporation | None = Field(None, description="For long records.")

@@ -137,6 +137,23 @@ class GivenWater(Model):
         return self
 
 
+class WaterLevels(Model):
+    """Open water at each end of the section. It reaches inwards to the first dry ground."""
+
+    left: float | None = Field(None, description="Its elevation at the first end, m.")
+    right: float | None = Field(None, description="Its elevation at the last end, m.")
+
+    @model_validator(mode="after")
+    def _has_a_level(self) -> Self:
+        if not self.given("left", "right"):
+            raise ValueError("there is no level. Give left, right or both")
+        return self
+
+
+StandingWater = Annotated[
+    Annotated[float, Tag("<level>")] | Annotated[WaterLevels, Tag("<sides>")],
+    by_form(lambda value: "sides" if is_mapping(value) else "level"),
+]
 Water = Annotated[
     Annotated[Literal["computed", "none"], Tag("<named>")] | Annotated[GivenWater, Tag("<given>")],
     by_form(lambda value: "given" if is_mapping(value) else "named"),
@@ -158,8 +175,10 @@ class Stability(Model):
         "effective_saturation", description="How suction adds to strength."
     )
     suction_cap: float | None = Field(None, ge=0, description="More suction adds nothing, kPa.")
-    standing_water: float | None = Field(
-        None, description="Elevation of open water. It loads the ground and fixes the head there."
+    standing_water: StandingWater | None = Field(
+        None,
+        description="Elevation of open water, over all lower ground or on each side. It loads the "
+        "ground and fixes the head there.",
     )
     kh: float = Field(0.0, ge=0, lt=1, description="Pseudo-static horizontal coefficient.")
     surcharges: list[Surcharge] = Field([], description="Strip loads.")

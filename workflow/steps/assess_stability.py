@@ -7,6 +7,7 @@ import numpy as np
 
 import seepage
 from workflow.errors import SectionError
+from workflow.files import read_json
 from workflow.jobs.batch import Task, run_batch
 from workflow.jobs.step import Job, Progress, run_step
 from workflow.model.history import assess
@@ -48,7 +49,8 @@ def _assess(name: str, method: Settings, settings: Settings) -> Record:
         progress(times[window.start] / HOUR, times[-1] / HOUR, "h")
         return read_series(files.pressure, "pressure_head", at=window)[0]
 
-    assessment, notes = assess(model, load_method(method), times, pressures)
+    flow = read_json(files.seepage_record)
+    assessment, notes = assess(model, load_method(method), times, pressures, flow)
     if not np.all(assessment.fs >= 0):
         raise SectionError(f"{method['label']} gave an FS that is negative or not a number")
     assessment.write(files.surfaces(method["label"]))

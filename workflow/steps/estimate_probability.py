@@ -1,5 +1,6 @@
 """Turns each section's realizations into a probability of failure through time."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -9,11 +10,12 @@ from workflow.errors import SectionError
 from workflow.jobs.batch import Task, run_batch
 from workflow.jobs.step import Job, run_step
 from workflow.model.section import Array
+from workflow.notices import kind_of, one_of_each_kind
 from workflow.schema.units import HOUR
 from workflow.store.layout import ScenarioFiles, SectionFiles
 from workflow.store.records import Entry, Record, Settings, chosen, current_or_failed, read_entries
 from workflow.store.tables import write_table
-from workflow.uncertainty.statistics import probability_interval, rank_inputs
+from workflow.uncertainty.statistics import held_to_longest, probability_interval, rank_inputs
 from workflow.uncertainty.variables import Design
 
 _QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -48,14 +50,18 @@ def _estimate(entry: Entry, files: ScenarioFiles, settings: Settings) -> Record:
     for number in done:
         with np.load(files.realization(number)) as arrays:
             stored.append(dict(arrays))
-    inputs, fs, lowest = (np.array([s[key] for s in stored]) for key in ("inputs", "fs", "lowest"))
+    inputs, times = (
+        np.array([s["inputs"] for s in stored]),
+        max((s["times"] for s in stored), key=len),
+    )
+    fs, lowest = (held_to_longest([s[key] for s in stored]) for key in ("fs", "lowest"))
 
     shares, shared = np.mean(lowest <= 1, axis=1), records[done[0]]["solved"]
     rows = [
         {"time_h": time / HOUR}
         | _probability(shares[:, step], len(unsolved), design.strength_samples, shared)
         | _quantiles("fs", fs[..., step])
-        for step, time in enumerate(stored[0]["times"])
+        for step, time in enumerate(times)
     ]
     write_table(files.probability, list(rows[0]), rows)
     names, fs_min = [variable.name for variable in design.variables], lowest[..., -1]
@@ -73,8 +79,19 @@ def _estimate(entry: Entry, files: ScenarioFiles, settings: Settings) -> Record:
         "failed_realizations": len(unsolved),
         "ranking": rank_inputs(names, inputs, fs_min, records[done[0]]["bedrock"]),
         "history": rows,
-        "warnings": unsolved,
+        "warnings": unsolved + _counted_warnings(records),
     }
+
+
+def _counted_warnings(records: list[Record]) -> list[str]:
+    warnings = [warning for record in records for warning in record["warnings"]]
+    if len(records) == 1:
+        return warnings
+    counts = Counter(map(kind_of, warnings))
+    return [
+        f"in {counts[kind_of(warning)]} of {len(records)} realizations, {warning}"
+        for warning in one_of_each_kind(warnings)
+    ]
 
 
 def _probability(shares: Array, unsolved: int, samples: int, shared: bool) -> Record:

@@ -6,6 +6,7 @@ from functools import partial
 from workflow.jobs.batch import Task, run_batch
 from workflow.jobs.step import Job, Progress, run_step
 from workflow.model.flow import Flow
+from workflow.model.flow_run import FlowRun
 from workflow.model.section import Section
 from workflow.model.storms import nearest_gauge
 from workflow.schema.units import HOUR
@@ -13,8 +14,6 @@ from workflow.store.layout import SectionFiles
 from workflow.store.meshes import read_mesh
 from workflow.store.records import Entry, Record, Settings, read_entries
 from workflow.store.series import BALANCE, fields_writer, pressure_writer
-
-_USUAL_BALANCE_ERROR = 1e-6
 
 
 def solve_seepage(job: Job) -> None:
@@ -31,7 +30,8 @@ def solve_seepage(job: Job) -> None:
 def _solve(entry: Entry, settings: Settings) -> Record:
     section_files, storm = SectionFiles(entry.name), settings["storm"]
     files = section_files.scenario(settings["scenario"])
-    flow = Flow(Section.read(section_files.profile), read_mesh(section_files.mesh), settings)
+    section = Section.read(section_files.profile)
+    flow = Flow(section, read_mesh(section_files.mesh), settings, entry.traced)
     progress = Progress(f"seepage, {settings['scenario']}, {entry.name}")
     with ExitStack() as stack:
         writers = [stack.enter_context(pressure_writer(files.pressure, flow.mesh))]
@@ -41,20 +41,21 @@ def _solve(entry: Entry, settings: Settings) -> Record:
                 from workflow.store.vtu import vtu_writer
 
                 writers += [stack.enter_context(vtu_writer(files.vtu, flow.mesh))]
-        for state in flow.under(storm):
+        run = FlowRun(flow, storm, flow.config.output_every)
+        for state in run:
             for write in writers:
                 write(state)
-            progress(state.time / HOUR, storm["ends"] / HOUR, "h")
+            progress(state.time / HOUR, max(storm["ends"], state.time) / HOUR, "h")
+        warnings = run.solver_warnings()
 
-    warnings, error = list(state.warnings), abs(float(state.balance.error))
-    if error > _USUAL_BALANCE_ERROR:
-        warnings.append(f"the water balance closes only to {error:.1e}; lower seepage.tolerance")
     return {f"{term}_m2": float(getattr(state.balance, term)) for term in BALANCE} | {
-        "balance_error": error,
+        "balance_error": float(state.balance.error),
         "steps": int(state.steps),
         "iterations": int(state.iterations),
         "gauge": nearest_gauge(storm, flow.section.profile),
         "warnings": warnings,
+        "unfinished": run.unfinished,
+        "until_peak": storm["until_peak"],
     }
 
 

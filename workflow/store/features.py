@@ -20,7 +20,7 @@ from workflow.results import (
 from workflow.store.series import read_series
 from workflow.terrain.profile import Profile
 
-_TEXT = {"section", "scenario", "method", "status", "message", "antecedent"}
+_TEXT = {"section", "scenario", "method", "status", "message", "antecedent", "minimum_reached"}
 _LAYERS = {
     "sections": ("LineString", SUMMARY_COLUMNS),
     "critical_surfaces": (

@@ -1,54 +1,64 @@
 """The lowest FS that a constant storm causes, however long after the rain it comes."""
 
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-import seepage
-import stability
 from workflow.errors import SectionError
 from workflow.model.flow import Flow
-from workflow.model.section import Array
+from workflow.model.flow_run import FlowRun
+from workflow.model.history import unfinished_fall
 from workflow.model.slope import SlopeModel
-from workflow.schema.units import DAY, HOUR
 
-_FIRST_WAIT = 2 * DAY
-_LONGEST_WAIT = 3650 * DAY
+_OUTPUTS_IN_RAIN = 6
+_STATES_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One storm, followed for `followed` s: until the slope failed or pressure had peaked."""
+
+    duration: float
+    intensity: float
+    fs: float
+    followed: float
+    warnings: tuple[str, ...]
 
 
 class DesignStorms:
-    def __init__(self, flow: Flow, model: SlopeModel, method: Any, initial: Array) -> None:
-        self.flow, self.model, self.method, self.initial = flow, model, method, initial
-        self.warnings: dict[str, None] = {}
-
-    def fs_before_rain(self) -> float:
-        return float(self.model.analyse(np.zeros(1), self.initial[None], self.method).fs[0])
+    def __init__(self, flow: Flow, model: SlopeModel, method: Any) -> None:
+        self.flow, self.model, self.method = flow, model, method
+        self.before_rain = model.analyse(np.zeros(1), flow.initial_pressure[None], method)
+        self.trials: list[Trial] = []
 
     def lowest_fs(self, duration: float, intensity: float) -> float:
-        rain = seepage.Rain.constant(intensity, duration)
-        after = np.geomspace(0.1 * HOUR, _FIRST_WAIT, 16)
-        times = np.concatenate([np.linspace(0, duration, 7), duration + after])
-        pressure, lowest, waited = self.initial, np.inf, _FIRST_WAIT
-        while True:
-            states = list(self.flow.states(pressure, times, rain))
-            heads = np.array([state.pressure_head for state in states])
-            result = self.model.analyse(np.array([s.time for s in states]), heads, self.method)
-            self.warnings |= dict.fromkeys(states[-1].warnings)
-            lowest = min(lowest, float(result.fs.min()))
-            last_outputs = np.flatnonzero([state.is_output for state in states])[-2:]
-            if lowest <= 1 or not _may_still_fail(result, last_outputs):
-                return lowest
-            if waited > _LONGEST_WAIT:
-                raise SectionError("FS is still falling towards 1 ten years after the rain")
-            pressure, rain = heads[-1], seepage.Rain.none()
-            times, waited = np.geomspace(waited, 8 * waited, 7) - waited, 8 * waited
+        storm = {
+            "gauges": [{"times": [0.0, duration], "rates": [intensity]}],
+            "evaporation": None,
+            "rain_ends": duration,
+            "ends": duration,
+            "until_peak": True,
+        }
+        run = FlowRun(self.flow, storm, duration / _OUTPUTS_IN_RAIN)
+        states, times, fs, warnings = iter(run), np.empty(0), np.empty(0), list[str]()
+        while (fs > 1).all() and (some := list(islice(states, _STATES_AT_ONCE))):
+            when = np.array([state.time for state in some])
+            result = self.model.analyse(
+                when, np.array([s.pressure_head for s in some]), self.method
+            )
+            times, fs = np.append(times, when), np.append(fs, result.fs)
+            warnings += result.warnings
+        warnings += run.solver_warnings()
+        if run.unfinished and fs.min() > 1:
+            if unfinished_fall(times, fs):
+                raise SectionError("FS is still falling ten years after the rain")
+            warnings += [run.unfinished]
+        self.trials.append(Trial(duration, intensity, fs.min(), times[-1], tuple(warnings)))
+        return float(fs.min())
 
-
-def _may_still_fail(result: stability.Result, last_outputs: Any) -> bool:
-    """Whether FS under any station would reach 1 if its last fall went on and on.
-
-    The outputs are about 1.5 times apart, so twenty such falls span 3,000 times the wait so far.
-    """
-    before, last = result.fs_along[last_outputs]
-    sliding = np.isfinite(before) & np.isfinite(last)
-    return bool(np.any(last[sliding] - 20 * (before[sliding] - last[sliding]) <= 1))
+    def strongest_withstood(self, duration: float) -> Trial | None:
+        """The evidence for a threshold: a storm of this duration, or a longer one."""
+        stood = [trial for trial in self.trials if trial.duration >= duration and trial.fs > 1]
+        return max(stood, key=lambda trial: (trial.intensity, -trial.duration), default=None)

@@ -11,6 +11,12 @@ Array = NDArray[np.float64]
 _TAIL = 0.025
 
 
+def held_to_longest(histories: Sequence[Array]) -> Array:
+    """Stack (sample, time) arrays. One that ended sooner, past its peak, keeps its last values."""
+    count = max(history.shape[1] for history in histories)
+    return np.array([np.pad(h, ((0, 0), (0, count - h.shape[1])), "edge") for h in histories])
+
+
 def probability_interval(shares: Array, per_realization: int, shared: bool) -> tuple[float, float]:
     """A 95% Clopper-Pearson interval for the mean of each realization's share of failures.
 

@@ -22,6 +22,12 @@ function axis(from, to, start, end) {
   return Object.assign(place, { start, end });
 }
 
+function timeAxis(end, { linear, ticks }) {
+  if (!linear) return axis(0, end || 1, LEFT, RIGHT);
+  const place = (hours) => LEFT + ((RIGHT - LEFT) * Math.asinh(hours / linear)) / Math.asinh(end / linear);
+  return Object.assign(place, { ticks, start: LEFT, end: RIGHT });
+}
+
 class SectionPicture {
   constructor(canvas, data) {
     this.pen = canvas.getContext("2d");
@@ -32,7 +38,7 @@ class SectionPicture {
     const perMetre = Math.min((RIGHT - LEFT) / (last - first), 230 / (top - bottom));
     this.profile = [axis(first, last, LEFT, LEFT + perMetre * (last - first)), axis(top - 235 / perMetre, top, 255, 20)];
     this.depth = [axis(first, last, LEFT, RIGHT), axis(0, 1.05 * Math.max(...data.cover), 300, 470)];
-    this.history = [axis(0, data.hours.at(-1) || 1, LEFT, RIGHT), axis(...data.fsRange, 650, 520)];
+    this.history = [timeAxis(data.hours.at(-1), data.timeAxis), axis(...data.fsRange, 650, 520)];
   }
 
   along(values, x) {
@@ -85,7 +91,7 @@ class SectionPicture {
     Object.assign(pen, { fillStyle: "#222222", textAlign: align, textBaseline: "middle", font: "12px system-ui, sans-serif" });
     pen.translate(x, y);
     if (!upright) pen.rotate(-Math.PI / 2);
-    pen.fillText(words, 0, 0, 170);
+    pen.fillText(words, 0, 0, 220);
     pen.restore();
   }
 
@@ -142,7 +148,7 @@ class SectionPicture {
     this.line([[now, down.start], [now, down.end]], "#0072b2", 1.2);
     pen.fillStyle = "#0072b2";
     if (mark) pen.fillRect(mark[0] - 4, mark[1] - 4, 8, 8);
-    this.frame(this.history, "Time (h)", "Factor of safety");
+    this.frame(this.history, data.timeAxis.label, "Factor of safety");
   }
 
   draw(frame) {
