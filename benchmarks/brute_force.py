@@ -8,29 +8,38 @@ import math
 
 import numpy as np
 from numba import njit
+from scipy.integrate import cumulative_trapezoid
 
 from stability import PiezometricLine, PressureField, Slope
 
 COLUMNS_PER_METRE, LEVELS = 20, 241
 
 
+def _lines(slope: Slope, x: np.ndarray) -> np.ndarray:
+    outlines = (slope.ground, *slope.layer_bottoms, slope.bedrock)
+    lines = np.array([np.interp(x, *outline.T) for outline in outlines])
+    return np.minimum.accumulate(np.maximum(lines, lines[-1]), axis=0)
+
+
 def _field_tables(slope: Slope) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Columns, and the pressure and water above at even fractions of the cover (x, level, time)."""
+    """Columns, and pressure and water above at even fractions of each layer (x, level, time)."""
     field = slope.water
     if not isinstance(field, PressureField):
-        return slope.ground[[0, -1], 0], np.zeros((2, LEVELS, 1)), np.zeros((2, LEVELS, 1))
-    head = field.pressure_head
+        nothing = np.zeros((2, LEVELS * len(slope.materials), 1))
+        return slope.ground[[0, -1], 0], nothing, nothing
+    head, lines = field.pressure_head, _lines(slope, field.x)
     pressure = 9.81 * np.where(head < 0, head * field.effective_saturation, head)
     fractions = (field.z[:, :1] - field.z) / (field.z[:, :1] - field.z[:, -1:])
-    even = np.linspace(0, 1, LEVELS)
+    bounds = (lines[0] - lines) / (lines[0] - lines[-1])
+    levels = np.linspace(bounds[:-1].T, bounds[1:].T, LEVELS, axis=2).reshape(len(field.x), -1)
 
     def resampled(values: np.ndarray) -> np.ndarray:
-        columns = zip(fractions, values.transpose(1, 0, 2), strict=True)
-        table = [[np.interp(even, known, one) for one in column] for known, column in columns]
+        columns = zip(levels, fractions, values.transpose(1, 0, 2), strict=True)
+        table = [[np.interp(at, known, one) for one in column] for at, known, column in columns]
         return np.ascontiguousarray(np.transpose(table, (0, 2, 1)))
 
     content = resampled(field.water_content)
-    water = 9.81 * (np.cumsum(content, axis=1) - (content + content[:, :1]) / 2) / (LEVELS - 1)
+    water = 9.81 * cumulative_trapezoid(content, levels[..., None], axis=1, initial=0)
     return field.x, resampled(pressure), water * (slope.materials[0].unit_weight is None)
 
 
@@ -55,7 +64,7 @@ def _bishop(trials, count, x0, dx, lines, soils, kh, min_depth, column, pressure
         if centre_z < max(z_left, z_right):
             continue
         radius2 = (left - centre_x) ** 2 + (z_left - centre_z) ** 2
-        width, z0, ground0, deepest = (right - left) / count, z_left, z_left, 0.0
+        width, z0, deepest = (right - left) / count, z_left, 0.0
         for i in range(count):
             x = left + (i + 1) * width
             ground1 = line(0, x)
@@ -70,7 +79,7 @@ def _bishop(trials, count, x0, dx, lines, soils, kh, min_depth, column, pressure
             sin[i], cos[i], arm[i] = (z0 - z1) / length, width / length, centre_z - z
             for k in range(len(here)):  # at both sides, so that a base on a line stays on it
                 here[k] = (line(k, x - width / 2 + 1e-12) + line(k, x + width / 2)) / 2
-            height, stress, moment, soil = (ground0 + ground1) / 2 - z, 0.0, 0.0, 0
+            stress, moment, soil = 0.0, 0.0, 0
             for k in range(layers):
                 top, bottom = max(here[k] - z, 0.0), max(here[k + 1] - z, 0.0)
                 stress += soils[k, 0] * (top - bottom)
@@ -80,9 +89,10 @@ def _bishop(trials, count, x0, dx, lines, soils, kh, min_depth, column, pressure
             centroid[i], tan_phi[i] = moment / max(stress, 1e-12), soils[soil, 2]
             cover = here[0] - here[layers]
             place = column[min(int((x - x0) / dx + 0.5), len(column) - 1)]
-            level = min(max(height / cover, 0.0), 1.0) * (LEVELS - 1)
+            down = (here[soil] - z) / max(here[soil] - here[soil + 1], 1e-12)
+            level = min(max(down, 0.0), 1.0) * (LEVELS - 1)
             j, k = min(int(place), len(pressure) - 2), min(int(level), LEVELS - 2)
-            a, b = place - j, level - k
+            a, b, k = place - j, level - k, k + soil * LEVELS
             for t in range(times):
                 u = 9.81 * max(here[layers + 1] - z, 0.0)
                 u += (1 - a) * ((1 - b) * pressure[j, k, t] + b * pressure[j, k + 1, t])
@@ -90,7 +100,7 @@ def _bishop(trials, count, x0, dx, lines, soils, kh, min_depth, column, pressure
                 total = stress + cover * ((1 - b) * water[j, k, t] + b * water[j, k + 1, t])
                 weight[t, i] = total * width
                 strength[t, i] = (soils[soil, 1] + max(total - u, 0.0) * tan_phi[i]) * width
-            z0, ground0 = z1, ground1
+            z0 = z1
         if deepest < min_depth - 1e-9:
             continue
         for t in range(times):
@@ -117,25 +127,24 @@ def _bishop(trials, count, x0, dx, lines, soils, kh, min_depth, column, pressure
 
 
 class BruteForce:
-    def __init__(self, slope: Slope, min_depth: float = 0.3) -> None:
+    def __init__(self, slope: Slope, min_depth: float = 0.3, field: tuple | None = None) -> None:
+        """`field` replaces the slope's own: columns, and pressure as in `_field_tables`."""
         self.span, self.min_depth = slope.ground[[0, -1], 0], min_depth
         x = np.linspace(*self.span, int(np.ptp(self.span) * COLUMNS_PER_METRE) + 1)
-        outlines = (slope.ground, *slope.layer_bottoms, slope.bedrock)
-        lines = np.array([np.interp(x, *outline.T) for outline in outlines])
-        lines = np.minimum.accumulate(np.maximum(lines, lines[-1]), axis=0)
+        lines = _lines(slope, x)
         given = isinstance(slope.water, PiezometricLine)
         water_line = np.interp(x, *slope.water.points.T) if given else lines[-1] - 1
         soils = [
             (m.unit_weight or m.dry_unit_weight, m.cohesion, np.tan(np.radians(m.friction_angle)))
             for m in slope.materials
         ]
-        field_x, pressure, water = _field_tables(slope)
+        field_x, pressure, water = (*field, 0 * field[1]) if field else _field_tables(slope)
         column = np.interp(x, field_x, np.arange(len(field_x)))
         table = np.ascontiguousarray(np.vstack([lines, water_line]).T)
         self.tables = (x[0], x[1] - x[0], table, np.array(soils), float(slope.kh), min_depth)
         self.tables += (column, pressure, water)
         self.layers, self.cover = len(soils), (lines[0] - lines[-1]).max()
-        self.slabs = isinstance(slope.water, PressureField)
+        self.slabs = bool(field) or isinstance(slope.water, PressureField)
 
     def fs(self, trials: np.ndarray, slices: int) -> np.ndarray:
         return _bishop(trials, slices, *self.tables)
