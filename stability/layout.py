@@ -34,6 +34,7 @@ class Field(NamedTuple):
 
     x: Array  # (nx,)
     levels: Array  # (nx, nz): depth as a fraction of the cover
+    cover: Array  # (nx,) m
     layers: Array  # (nx, layers, 2): the levels just inside each layer's top and bottom
     pressure: Array  # (nx * nz, nt) kPa; where negative, the suction that counts
     water: Array  # (nx * nz, nt): kPa of water above, per metre of cover; empty if not needed

@@ -137,7 +137,9 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
     field = slope.water
     nothing = np.empty((0, 1), np.float32)
     if not isinstance(field, PressureField):
-        return Field(np.empty(0), np.empty((0, 2)), np.empty((0, 1, 2)), nothing, nothing, 1)
+        return Field(
+            np.empty(0), np.empty((0, 2)), np.empty(0), np.empty((0, 1, 2)), nothing, nothing, 1
+        )
     x = field.x - origin_of(slope)[0]
     depth = field.z[:, :1] - field.z
     even = np.broadcast_to(np.linspace(0, 1, depth.shape[1]), depth.shape).copy()
@@ -147,16 +149,16 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
         # Multiplied at the nodes: interpolating each factor would invent strength at a front.
         np.maximum(pressure, pressure * field.effective_saturation[times], out=pressure)
     follows_water = np.array([m.dry_unit_weight is not None for m in slope.materials])
-    contacts, layers = _layer_levels(section, x)
+    cover, (contacts, layers) = depth[:, -1].copy(), _layer_levels(section, x)
     if field.water_content is None or not follows_water.any():
-        return Field(x, levels, layers, _time_last(pressure), nothing, len(pressure))
+        return Field(x, levels, cover, layers, _time_last(pressure), nothing, len(pressure))
     share = _share_of_cells(contacts, levels, follows_water) * slope.water_unit_weight / 2
     content = field.water_content[times]
     water = np.zeros_like(pressure)
     np.add(content[..., 1:], content[..., :-1], out=water[..., 1:])
     water[..., 1:] *= share.astype(np.float32)
     np.cumsum(water, axis=2, out=water)
-    return Field(x, levels, layers, _time_last(pressure), _time_last(water), len(pressure))
+    return Field(x, levels, cover, layers, _time_last(pressure), _time_last(water), len(pressure))
 
 
 def _layer_levels(section: Section, x: Array) -> tuple[Array, Array]:

@@ -170,7 +170,8 @@ def _along_layer(
     left = (1 - down) * levels[column, layer, 0] + down * levels[column, layer, 1]
     right = (1 - down) * levels[after, layer, 0] + down * levels[after, layer, 1]
     # A layer that bends much between two columns is not resolved by them, and depth counts.
-    miss = s.down_left[i] - left - s.across[i] * (right - left)
+    near, far = (1 - s.across[i]) * field.cover[column], s.across[i] * field.cover[after]
+    miss = s.down_left[i] - (near * left + far * right) / max(near + far, 1e-12)
     miss -= min(max(miss, -_UNRESOLVED_BEND), _UNRESOLVED_BEND)
     return min(max(left + miss, 0.0), 1.0), min(max(right + miss, 0.0), 1.0)
 

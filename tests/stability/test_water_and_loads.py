@@ -8,6 +8,7 @@ from stability import (
     Material,
     PiezometricLine,
     Polyline,
+    PressureField,
     Roots,
     Ru,
     Search,
@@ -15,6 +16,7 @@ from stability import (
     Surcharge,
     TensionCrack,
     analyse,
+    analyse_variants,
 )
 from tests.stability.cases import acads, fs_on, level, plane, plane_field
 
@@ -129,3 +131,52 @@ def test_a_surface_along_a_boundary_takes_the_weaker_side():
         return analyse(slope, "janbu", block).fs[0]
 
     assert fs(24) == pytest.approx(fs(24.001), rel=1e-3)
+
+
+CUT = {"ground": [[0, 0], [20, 0], [40, 10], [70, 10]], "bedrock": level(-10)}
+
+
+@pytest.mark.parametrize("depth", [3, 6])
+def test_a_deep_crack_gains_nothing_and_is_pointed_out(depth):
+    soils, said = [Material(19, 3, 30)], []
+    intact = Slope(**CUT, materials=soils)
+    cracked = Slope(**CUT, materials=soils, tension_crack=TensionCrack(depth))
+    result = analyse(cracked)
+    assert result.fs[0] == result.fs_along.min() == analyse(intact).fs[0]
+    assert analyse_variants(cracked, [soils], warn=said.append)[0, 0] == result.fs[0]
+    for warnings in (result.warnings, said):
+        assert any("crack raises FS" in warning for warning in warnings)
+
+
+def test_a_given_surface_keeps_its_crack_with_a_warning():
+    given = Search(shapes=(), surfaces=[Circle(22, 25, 25)])
+    intact = analyse(Slope(**CUT, materials=[Material(19, 3, 30)]), search=given)
+    slope = Slope(**CUT, materials=[Material(19, 3, 30)], tension_crack=TensionCrack(4))
+    cracked = analyse(slope, search=given)
+    assert cracked.fs[0] > intact.fs[0]
+    assert "may be too high" in cracked.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("water", "words"),
+    [(6, "2 separate hollows"), ((None, -1), "covers nothing"), ((12, 3), "the whole section")],
+)
+def test_standing_water_that_may_not_be_meant_is_pointed_out(water, words):
+    dam = [[0, 0], [20, 0], [40, 10], [60, 0], [80, 0]]
+    warnings = analyse(Slope(dam, level(-5), [SOIL], standing_water=water)).warnings
+    assert any(words in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(("method", "tolerance"), [("infinite_slope", 1e-3), ("bishop", 0.01)])
+def test_a_contact_keeps_its_own_layers_pressure_between_columns(method, tolerance):
+    """Water stands 0.8 m high on dry clay, whose thickness differs from column to column."""
+    x = np.linspace(0, 400, 41)
+    cover = np.where(np.arange(41) % 2, 2.0, 6.0)
+    depth = np.column_stack([np.tile([0, 1 - 2e-5, 1 + 2e-5, 1.1], (41, 1)), cover])
+    head, saturation = (np.tile(v, (1, 41, 1)) for v in ([0, 0.8, 0.8, -8, -8], [1, 1, 1, 1, 1.0]))
+    ground = np.column_stack([x, x / 2])
+    field = PressureField([0], x, ground[:, 1:] - depth, head, saturation)
+    bedrock, contact = ground - np.outer(cover, [0, 1]), ground - [0, 1]
+    slope = Slope(ground, bedrock, [SOIL, Material(20, 80, 30)], [contact], field)
+    expected = infinite_slope(pressure=0.8 * 9.81)
+    assert analyse(slope, method).fs[0] == pytest.approx(expected, rel=tolerance)

@@ -69,19 +69,33 @@ class Section:
         return np.maximum.accumulate(depths, axis=0).T
 
     def layers(self, strata: Strata) -> Layers:
-        """One stack for the whole section, in which each zone's layers wedge out at its border."""
+        """One stack for the whole section: the zones' first layers, then their second, and so on.
+
+        A zone's layers wedge out at its border, where each contact joins the same one of the next
+        zone. Were a deep layer to rise there, it would block slips and perched water.
+        """
         order = list(dict.fromkeys(zone for _, zone in self.zones))
-        ramps = self._ramps()
-        rank = np.repeat([order.index(zone) for _, zone in self.zones], 2)
+        ground, bedrock, ramps = self.profile.ground, self.profile.bedrock, self._ramps()
+        lines = [[ground, *(self._bottom(layer["bottom"]) for layer in strata[z])] for z in order]
+        inside = [np.repeat([float(zone == one) for _, zone in self.zones], 2) for one in order]
         soils, bottoms = [], []
-        for position, zone in enumerate(order):
-            for layer in strata[zone]:
-                x, bottom = self._bottom(layer["bottom"], ramps)
-                # Stretches of earlier zones are full already, so only later ones need it gone.
-                present = np.interp(x, ramps, (rank <= position).astype(float))
-                ground = height(self.profile.ground, x)
-                soils.append(layer["name"])
-                bottoms.append(np.column_stack([x, present * bottom + (1 - present) * ground]))
+        for rank in range(max(len(strata[zone]) for zone in order)):
+            for position, zone in enumerate(order):
+                if rank < len(strata[zone]):
+                    # The zones up to this one have their layer of this rank already.
+                    below = [rank + (other <= position) for other in range(len(order))]
+                    parts = [
+                        own[n] if n < len(own) else bedrock
+                        for own, n in zip(lines, below, strict=True)
+                    ]
+                    x = np.unique(np.concatenate([ground[:, 0], ramps, *(p[:, 0] for p in parts)]))
+                    x = x[(x >= ground[0, 0]) & (x <= ground[-1, 0])]
+                    shares = [np.interp(x, ramps, flags) for flags in inside]
+                    z = sum(
+                        share * height(part, x) for share, part in zip(shares, parts, strict=True)
+                    )
+                    soils.append(strata[zone][rank]["name"])
+                    bottoms.append(np.column_stack([x, z]))
         return Layers(soils, bottoms[:-1])
 
     def _ramps(self) -> Array:
@@ -93,12 +107,7 @@ class Section:
         margin[1:-1] = np.minimum.reduce([self.cover(borders[1:-1]) / 2 + 0.1, room[:-1], room[1:]])
         return np.column_stack([(borders + margin)[:-1], (borders - margin)[1:]]).ravel()
 
-    def _bottom(self, bottom: Any, ramps: Array) -> tuple[Array, Array]:
-        ground, bedrock = self.profile.ground, self.profile.bedrock
+    def _bottom(self, bottom: Any) -> Array:
         if isinstance(bottom, float | int):
-            line = ground - [0, bottom]
-        else:
-            line = bedrock if bottom is None else np.array(bottom)
-        x = np.unique(np.concatenate([line[:, 0], ground[:, 0], ramps]))
-        x = x[(x >= ground[0, 0]) & (x <= ground[-1, 0])]
-        return x, height(line, x)
+            return self.profile.ground - [0, bottom]
+        return self.profile.bedrock if bottom is None else np.array(bottom)

@@ -22,6 +22,18 @@ SWAPPED = [point[::-1] for point in downhill(41)]
         ({"stability": {"method": "absent.py:mine"}}, "absent.py"),
         ({"stability": {"suction": "phi_b"}}, "Add phi_b"),
         ({"seepage": {"output_every": "0.01 s"}}, "the limit is 200,000"),
+        ({"stability": {"entry": [30, 40]}}, "stability.entry: x = 30 to 40 m lies outside"),
+        ({"stability": {"min_length": 25}}, "no slip this long fits"),
+        ({"stability": {"standing_water": {}}}, "Give left, right or both"),
+        ({"scenarios": {"a": {"after": "atuo"}}}, "Did you mean 'auto'"),
+        ({"scenarios": {"a": {"after": "-1 h"}}}, "scenarios.a.after"),
+        (
+            {
+                "seepage": {"initial": {"water_table_depth": 1}, "base": "initial_head"},
+                "thresholds": {"durations": "1 h", "antecedent": {"wet": {"recharge": "1 mm/d"}}},
+            },
+            "antecedent.wet: initial_head cannot bound",
+        ),
         ({"seepage": {"linearization": "l_scheme"}}, "formulation: consistent"),
     ],
 )
@@ -35,6 +47,18 @@ def test_an_assumed_initial_state_is_pointed_out(tmp_path):
     assert not check_study(write_study(tmp_path, small_study())).findings.warnings
     (warning,) = check_study(write_study(tmp_path, small_study(seepage={}))).findings.warnings
     assert "2 mm/d" in warning
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"seepage": {"initial": {"water_table": [[100, 5], [120, 2]]}}}, "the line lies outside"),
+        ({"stability": {"standing_water": 2}}, "it covers no ground"),
+    ],
+)
+def test_water_that_misses_the_section_is_pointed_out(tmp_path, changes, words):
+    (warning,) = check_study(write_study(tmp_path, small_study(**changes))).findings.warnings
+    assert words in warning
 
 
 def test_the_papers_formulation_is_warned_of(tmp_path):

@@ -31,7 +31,7 @@ def test_each_soil_fills_its_own_zone_and_depth():
     expected = {"top": 60 * 0.5, "base": 60 * 1.5, "crust": 40 * 1.5, "soft": 40 * 0.5}
     assert areas == pytest.approx(expected, abs=1.5)
     x = shapely.get_x(shapely.centroid(cells))
-    assert np.all(np.abs(x[mesh.regions >= 2] - 50) < 22)
+    assert np.all(np.abs(x[np.isin(np.array(names)[mesh.regions], ["crust", "soft"])] - 50) < 22)
 
 
 def test_a_section_takes_the_gauge_nearest_to_its_middle():
