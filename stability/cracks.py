@@ -29,16 +29,6 @@ def gain_warnings(cracked: Array, intact: Array, searched: bool) -> tuple[str, .
 
 def without_gain(cracked: Result, intact: Result, searched: bool) -> Result:
     """A search takes the lower of the two. Given surfaces alone keep their crack."""
+    result = cracked.lower_of(intact) if searched else cracked
     warnings = gain_warnings(cracked.fs, intact.fs, searched)
-    if not searched:
-        return replace(cracked, warnings=cracked.warnings + warnings)
-    critical = intact if intact.fs.min() < cracked.fs.min() else cracked
-    lower = [intact if gains else cracked for gains in intact.fs < cracked.fs]
-    return replace(
-        cracked,
-        fs=np.minimum(cracked.fs, intact.fs),
-        surfaces=[result.surfaces[time] for time, result in enumerate(lower)],
-        fs_along=np.minimum(cracked.fs_along, intact.fs_along),
-        warnings=critical.warnings + warnings,
-        surfaces_tried=cracked.surfaces_tried + intact.surfaces_tried,
-    )
+    return replace(result, warnings=result.warnings + warnings)

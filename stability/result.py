@@ -1,7 +1,7 @@
 """What an analysis returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,19 @@ class Result:
     rejected: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     surfaces_tried: int = 0
+
+    def lower_of(self, other: "Result") -> "Result":
+        """At each time and station, the lower of this and another analysis of the same times."""
+        lower = [other if is_lower else self for is_lower in other.fs < self.fs]
+        along = [np.interp(self.stations, other.stations, fs) for fs in other.fs_along]
+        return replace(
+            self,
+            fs=np.minimum(self.fs, other.fs),
+            surfaces=[result.surfaces[time] for time, result in enumerate(lower)],
+            fs_along=np.fmin(self.fs_along, along),
+            warnings=(other if other.fs.min() < self.fs.min() else self).warnings,
+            surfaces_tried=self.surfaces_tried + other.surfaces_tried,
+        )
 
     @property
     def failure_time(self) -> float | None:

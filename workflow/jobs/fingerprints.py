@@ -24,7 +24,12 @@ _FLOW = [
     ),
 ]
 _SLOPE = ["stability/**/*.py", *(f"workflow/model/{m}.py" for m in ("columns", "slope", "history"))]
-_SLOPE += ["workflow/model/suction.py", "workflow/notices.py", "seepage/interpolation.py"]
+_SLOPE += [
+    "workflow/model/suction.py",
+    "workflow/model/micro_relief.py",
+    "workflow/notices.py",
+    "seepage/interpolation.py",
+]
 _SOURCES = {
     "compile_seepage": ["seepage/**/*.py"],
     "compile_stability": ["stability/**/*.py"],

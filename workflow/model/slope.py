@@ -1,6 +1,6 @@
 """The stability problem of one section."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -14,6 +14,7 @@ import stability
 from workflow.errors import SectionError
 from workflow.model.columns import Columns
 from workflow.model.flow import soil_laws
+from workflow.model.micro_relief import MicroRelief
 from workflow.model.section import Array, Section
 from workflow.model.suction import wettest_times
 from workflow.schema.slips import GivenWater, Stability, Surface, WaterLevels
@@ -90,7 +91,23 @@ class SlopeModel:
         self, times: Array, on_edges: NDArray[np.floating], method: Any
     ) -> stability.Result:
         with as_section_error():
-            return stability.analyse(self.slope(times, on_edges), method, self.search)
+            return self._analyse(self.slope(times, on_edges), method)
+
+    def analyse_variants(
+        self,
+        times: Array,
+        on_edges: NDArray[np.floating],
+        variants: Sequence[Sequence[stability.Material]],
+        method: Any,
+        warn: Callable[[str], None],
+    ) -> Array:
+        with as_section_error():
+            slope = self.slope(times, on_edges)
+            fs = stability.analyse_variants(slope, variants, method, self.search, warn)
+            if relief := self._micro_relief:
+                smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+                fs = np.minimum(fs, stability.analyse_variants(smooth, variants, method, search))
+            return fs
 
     def without_suction(
         self, times: Array, on_edges: NDArray[np.floating], method: Any
@@ -102,7 +119,18 @@ class SlopeModel:
         wettest = wettest_times(on_edges, self._weight_follows_water)
         with as_section_error():
             slope = replace(self.slope(times[wettest], on_edges[wettest]), suction="none")
-            return stability.analyse(slope, method, self.search)
+            return self._analyse(slope, method)
+
+    def _analyse(self, slope: stability.Slope, method: Any) -> stability.Result:
+        result = stability.analyse(slope, method, self.search)
+        if relief := self._micro_relief:
+            smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+            return relief.lower_of(result, stability.analyse(smooth, method, search))
+        return result
+
+    @cached_property
+    def _micro_relief(self) -> MicroRelief | None:
+        return MicroRelief.of(self.section) if self.config.shapes else None
 
     @property
     def _weight_follows_water(self) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-import stability
 from workflow.errors import SectionError
 from workflow.files import atomic, read_json
 from workflow.jobs.batch import Task, run_batch
@@ -16,7 +15,7 @@ from workflow.model.flow_run import FlowRun
 from workflow.model.history import open_ends, windows
 from workflow.model.section import Array, Section
 from workflow.model.site import kriged_depth
-from workflow.model.slope import SlopeModel, as_section_error, load_method
+from workflow.model.slope import SlopeModel, load_method
 from workflow.model.storms import later_times, output_times
 from workflow.notices import one_of_each_kind
 from workflow.store.layout import SectionFiles
@@ -123,11 +122,8 @@ def _fs_of_variants(
     distinct = {variant: row for row, variant in enumerate(dict.fromkeys(variants))}
     method, fs = load_method(model.settings["method"]), np.empty((len(distinct), len(times)))
     for window in windows(len(times)):
-        with as_section_error():
-            slope = model.slope(times[window], heads[window])
-            fs[:, window] = stability.analyse_variants(
-                slope, list(distinct), method, model.search, warn=warnings.append
-            )
+        job = (times[window], heads[window], list(distinct), method)
+        fs[:, window] = model.analyse_variants(*job, warnings.append)
     if not np.all(fs >= 0):
         raise SectionError("a sample's FS is negative or not a number")
     return fs[[distinct[variant] for variant in variants]]

@@ -1,6 +1,7 @@
 """Ends, ponds and contacts, from a config to FS."""
 
 import geopandas
+import numpy as np
 import pytest
 import shapely
 
@@ -96,6 +97,24 @@ def test_a_zone_with_the_same_soils_changes_nothing(row, tmp_path):
     }
     zones = {"file": "z.gpkg", "field": "unit", "soils": {"east": PERCHED}}
     assert row(**mapped, zones=zones)["fs_min"] == pytest.approx(row(**mapped)["fs_min"], rel=0.01)
+
+
+def test_a_rough_dtm_is_no_safer_than_the_plane_beneath_it(row, tmp_path):
+    def on_plane(noise):
+        z = 100 - 0.6 * np.arange(100) + np.random.default_rng(0).normal(0, noise, (5, 100))
+        header = "ncols 100\nnrows 5\nxllcorner 0\nyllcorner 0\ncellsize 1"
+        np.savetxt(tmp_path / "lidar.asc", z, header=header, comments="")
+        return row(
+            **SOAKED,
+            terrain={"dtm": "lidar.asc"},
+            sections={"lines": {"A": [[0.5, 2.5], [99.5, 2.5]]}},
+            bedrock={"depth": 1.5},
+            soils=[LOAM | {"texture": "sandy_loam", "cohesion": 6}],
+        )
+
+    rough = on_plane(0.2)
+    assert rough["fs_min"] < 1.005 * on_plane(0)["fs_min"]
+    assert "roughness blocks slips" in rough["message"]
 
 
 def test_a_fixed_step_holds_through_the_rain_and_auto_still_ends(row):
