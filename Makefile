@@ -20,7 +20,7 @@ lint: .venv/dev-installed
 install: .venv/installed system
 
 reference: install  ## rewrite the JSON schema and docs/config.md from the config model
-	$(BIN)/python -m workflow.schema.reference
+	$(BIN)/python -m rainslope.config.reference
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rainslope needs Python 3.11 or later. Try: make PYTHON=python3.12")'
@@ -35,4 +35,4 @@ reference: install  ## rewrite the JSON schema and docs/config.md from the confi
 
 # gmsh's wheel needs system libraries. Without the rights to install them, this prints the command.
 system: .venv/installed
-	@$(BIN)/python -m workflow.system_setup
+	@$(BIN)/python -m rainslope.system_setup

@@ -1,54 +1,33 @@
 """rainslope: terrain, boreholes and rain in; where and when a slope fails out.
 
-snakemake --cores 2 [--configfile STUDY.yaml] [--config out=FOLDER]
+snakemake --cores 2 [--configfile STUDY.yaml...] [--config out=FOLDER]
+
+docs/snakemake.md shows how to use it as a module.
 """
 
-from workflow.jobs import session
-from workflow.jobs.plan import manifest
-from workflow.store import layout
+from rainslope.pipeline import snakefile
 
-
-workdir: session.output_folder(workflow)
-
-
-plan = session.begin(workflow)
+plan = snakefile.begin(workflow, config)
 
 
 rule all:
     input:
-        # Manifests are named so that a job with a failed section is tried again.
-        plan.manifests(),
-        plan.kriging(),
-        plan.tables(),
-        plan.maps,
-        layout.REPORT,
+        plan.targets(),
     localrule: True
 
 
-include: session.rules("kernels")
-include: session.rules("bedrock")
-include: session.rules("sections")
-include: session.rules("mesh")
-include: session.rules("seepage")
-include: session.rules("stability")
-include: session.rules("thresholds")
-include: session.rules("probability")
-include: session.rules("results")
+for rules_file in snakefile.RULE_FILES:
 
-
-wildcard_constraints:
-    batch=r"[\w-]+",
-    scenario=r"[\w-]+",
-    part=r"\d+",
+    include: rules_file
 
 
 onstart:
-    plan.tidy()
+    snakefile.start(workflow, plan)
 
 
 onsuccess:
-    session.end(workflow)
+    snakefile.end(workflow, plan)
 
 
 onerror:
-    session.salvage(plan)
+    snakefile.salvage(workflow, plan)

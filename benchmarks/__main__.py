@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.harness import measure, show
-from workflow.paper.domains import artificial_slope_mesh
-from workflow.store.meshes import write_mesh
+from rainslope.paper.domains import artificial_slope_mesh
+from rainslope.store.meshes import write_mesh
 
 JOBS = ("circles", "critical", "artificial", "factor", "scaling", "record", "natural")
 

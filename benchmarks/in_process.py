@@ -1,6 +1,7 @@
 """A config's way to FS through the pipeline's own steps, without Snakemake's start-up time."""
 
 import contextlib
+import graphlib
 import importlib
 import io
 from collections.abc import Sequence
@@ -9,21 +10,22 @@ from typing import Any
 
 import yaml
 
-from workflow.checks.study import check_study
-from workflow.files import read_json
-from workflow.jobs.plan import make_plan, manifest
-from workflow.jobs.step import Job
-from workflow.results import Results, SectionResult
+from rainslope.config.source import Source
+from rainslope.pipeline.plan import make_plan
+from rainslope.pipeline.settings_files import has_run
+from rainslope.pipeline.step import run_job
+from rainslope.results.stored import SectionResult, StoredRun
+from rainslope.terrain.mesh_system import require_gmsh
 from workflow.steps import compile_kernels
+
+_LEFT_OUT = ("map_hazard", "write_report")
 
 
 def load_kernels() -> None:
     """Each step forks a worker, which inherits these in place of loading them again."""
-    from workflow.terrain.mesh_system import require_gmsh
-
     require_gmsh()
-    compile_kernels._run_seepage({})
-    compile_kernels._run_stability({"methods": ["bishop", "spencer"], "shapes": ["circle"]})
+    for which in ("seepage", "stability"):
+        compile_kernels.load_kernels(which)
 
 
 def run_study(
@@ -34,30 +36,23 @@ def run_study(
     if isinstance(study, dict):
         (out / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
     config = out / "study.yaml" if isinstance(study, dict) else study
-    plan = make_plan(check_study(config, overrides), out)
-
-    def step(name: str, settings: str, source: str = "", target: str = "", part: int = 0) -> None:
-        job = Job(read_json(Path(settings)), Path(source), Path(target), part, 3600, fresh=False)
-        getattr(importlib.import_module(f"workflow.steps.{name}"), name)(job)
-
+    plan = make_plan(Source.read(config).with_overrides(overrides), out)
+    jobs = {
+        job["outputs"][0]: (rule, job)
+        for rule in plan.jobs
+        for job in plan.jobs[rule].values()
+        if rule not in _LEFT_OUT
+    }
+    before = {
+        output: {path for paths in job["inputs"].values() for path in paths if path in jobs}
+        for output, (_, job) in jobs.items()
+    }
+    made: set[str] = set()
     with contextlib.chdir(out), contextlib.redirect_stderr(io.StringIO()):
-        if plan.bedrock:
-            step("krige_bedrock", plan.bedrock)
-        for batch, settings in plan.batches.items():
-            cut, meshed = manifest(batch, "sections"), manifest(batch, "mesh")
-            step("cut_sections", settings, target=cut)
-            step("mesh_sections", plan.mesh, cut, meshed)
-            if plan.thresholds:
-                step("find_thresholds", plan.thresholds, meshed, manifest(batch, "thresholds"))
-            for name in plan.seepage:
-                solved = manifest(batch, "seepage", name)
-                step("solve_seepage", plan.seepage[name], meshed, solved)
-                assessed = manifest(batch, "stability", name)
-                step("assess_stability", plan.stability[name], solved, assessed)
-                if sampled := plan.probability.get(name):
-                    for part in range(plan.realization_jobs):
-                        drawn = manifest(batch, "realizations", name, str(part))
-                        step("sample_realizations", sampled, solved, drawn, part)
-                    estimated = manifest(batch, "probability", name)
-                    step("estimate_probability", sampled, solved, estimated)
-    return list(Results.open(out).sections())
+        for output in graphlib.TopologicalSorter(before).static_order():
+            rule, job = jobs[output]
+            settings = Path(job["inputs"]["settings"][0])
+            if before[output] & made or not (has_run(settings) and Path(output).exists()):
+                run_job(getattr(importlib.import_module(f"workflow.steps.{rule}"), rule), settings)
+                made.add(output)
+    return list(StoredRun(out).sections())

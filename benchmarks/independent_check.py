@@ -19,10 +19,10 @@ import seepage
 from benchmarks.brute_force import LEVELS, BruteForce
 from benchmarks.in_process import load_kernels, run_study
 from benchmarks.random_studies import Study, layered_study, long_plane_study
+from rainslope.results.stored import SectionResult
+from rainslope.store.meshes import read_mesh
+from rainslope.store.series import read_series
 from stability import Material, Slope
-from workflow.results import SectionResult
-from workflow.store.meshes import read_mesh
-from workflow.store.series import read_series
 
 MIN_DEPTH = 0.3
 

@@ -14,11 +14,11 @@ import seepage
 import stability
 from benchmarks import problems
 from benchmarks.harness import Result, mebibytes, serve, timed
+from rainslope.paper.domains import CLAY, natural_slope_mesh
+from rainslope.paper.runs import HOUR, PAPER
+from rainslope.terrain.meshing import MeshSettings, mesh_section
 from seepage.edge_system import _sparse
 from seepage.lumped import LumpedStepper
-from workflow.paper.domains import CLAY, natural_slope_mesh
-from workflow.paper.runs import HOUR, PAPER
-from workflow.terrain.meshing import MeshSettings, mesh_section
 
 ACADS = stability.Slope(
     problems.ACADS_GROUND,
@@ -116,7 +116,7 @@ def record(days: str) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "rain.csv").write_text("time,rain_mm\n" + rows)
         Path(folder, "study.yaml").write_text(problems.BANK_STUDY)
-        command = [sys.executable, "-m", "workflow.cli", "run", "study.yaml", "--cores", "1"]
+        command = [sys.executable, "-m", "rainslope.cli", "run", "study.yaml", "--cores", "1"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     accuracy = f"{len(hours):,} outputs"

@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.in_process import load_kernels, run_study
 from benchmarks.random_studies import Study, layered_study
-from workflow.results import SectionResult
+from rainslope.results.stored import SectionResult
 
 TOLERANCE = 0.02
 

@@ -12,12 +12,12 @@ import tempfile
 import time
 from pathlib import Path
 
-from workflow.config import load_study
+from rainslope.config.study import load_study
 
 
 def run(config: Path, out: Path, overrides: list[str]) -> tuple[str, list[dict[str, str]]]:
     began, used = time.monotonic(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    command = [sys.executable, "-m", "workflow.cli", "run", config, "--out", out, "--cores", "2"]
+    command = [sys.executable, "-m", "rainslope", "run", config, "--out", out, "--cores", "2"]
     subprocess.run([*command, *(f"--set={o}" for o in overrides)], check=True, capture_output=True)
     cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - used
     with (out / "summary.csv").open(encoding="utf-8") as file:

@@ -41,7 +41,7 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
 
 
 def make_case(seed: int) -> Case:
-    from workflow.terrain.meshing import mesh_section
+    from rainslope.terrain.meshing import mesh_section
 
     random = np.random.default_rng(seed)
     names = COVERS[seed % len(COVERS)] or tuple(random.choice(list(SOILS), 2, replace=False))

@@ -6,9 +6,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks.in_process import load_kernels, run_study
-from tests.workflow.studies import rainslope, table
-from workflow.checks.study import check_study
-from workflow.errors import InputError
+from rainslope.errors import InputError
+from tests.rainslope.studies import check, rainslope, table
 
 HERE = Path(__file__).parent
 STILL_RISING = "pressure is still rising"
@@ -117,7 +116,7 @@ def test_a_dam_with_water_on_one_side(run, study, levels):
 
 def test_a_surcharge_off_its_section_is_refused_by_check():
     with pytest.raises(InputError, match=r"surcharges\[0\].*outside section 'offset'"):
-        check_study(HERE / "stumbles/surcharge_off_section.yaml")
+        check(HERE / "stumbles/surcharge_off_section.yaml")
 
 
 def test_evaporation_from_very_dry_sand_takes_few_steps(run):
@@ -138,8 +137,8 @@ def test_the_report_tells_of_suction_and_of_a_minimum_yet_to_come(tmp_path):
 
 
 def test_the_assumptions_are_those_of_the_analysis_that_ran():
-    from workflow.config import load_study
-    from workflow.report.assumptions import assumptions
+    from rainslope.config.study import load_study
+    from rainslope.report.assumptions import assumptions
 
     def said(*overrides):
         study = load_study(HERE / "report/wall.yaml", ["soils.wall.cohesion=2 MPa", *overrides])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import seepage
-from workflow.terrain.meshing import mesh_section
+from rainslope.terrain.meshing import mesh_section
 
 GROUND = np.array([[0.0, 0.0], [30.0, 15.0]])
 

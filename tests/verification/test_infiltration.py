@@ -7,8 +7,8 @@ import rasterio
 import shapely
 
 from seepage import Options
+from tests.rainslope.studies import NORTH, WEST, downhill, run, small_study, table, write_study
 from tests.seepage.cases import PAPER_SOILS
-from tests.workflow.studies import NORTH, WEST, downhill, run, small_study, table, write_study
 
 # mm stored of 120 in a closed 2 m column, by 1D finite volumes extrapolated to zero cell size
 STORED = {

@@ -3,9 +3,11 @@ import csv
 import numpy as np
 import pytest
 
+from rainslope.paper import columns, domains, reproduction, slopes
+from rainslope.paper.domains import natural_slope_profile
+from rainslope.paper.reproduction import reproduce
+from rainslope.paper.runs import run_storm
 from seepage import ConvergenceError, FixedHead
-from workflow.paper import columns, domains, natural_slope_profile, reproduce, reproduction, slopes
-from workflow.paper.runs import run_storm
 
 
 def table(folder):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import seepage
+from rainslope.terrain.meshing import MeshSettings, mesh_section
 from stability import Circle, Material, PressureField, Search, Slope, analyse
 from tests.stability.cases import fs_on
-from workflow.terrain.meshing import MeshSettings, mesh_section
 
 
 def meshed(ground, bedrock, settings):

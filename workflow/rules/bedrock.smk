@@ -1,15 +1,15 @@
-if plan.bedrock:
+if plan.has("krige_bedrock"):
 
     rule krige_bedrock:
+        """DTM, boreholes -> bedrock_depth.tif, bedrock_model.json."""
         input:
-            settings=plan.bedrock,
+            unpack(plan.inputs("krige_bedrock")),
         output:
-            model=layout.BEDROCK_MODEL,
-            raster=layout.BEDROCK_RASTER,
+            plan.outputs("krige_bedrock"),
         log:
-            "logs/krige_bedrock.log",
+            plan.log("krige_bedrock"),
         priority: 1
         params:
-            steps=session.STEPS,
+            step=plan.command("krige_bedrock"),
         shell:
-            "{params.steps}.krige_bedrock {input.settings:q} --log {log:q}"
+            "{params.step} --log {log:q}"

@@ -1,13 +1,13 @@
-# Not an `ancient` input: Snakemake overlooks the changes of any job behind one that is remade.
 rule compile_kernels:
+    """Fill numba's cache, so that parallel jobs do not each compile."""
     input:
-        settings=lambda wildcards: plan.kernels[wildcards.library],
+        unpack(plan.inputs("compile_kernels")),
     output:
-        session.kernels("{library}"),
+        plan.outputs("compile_kernels"),
     log:
-        "logs/compile_kernels/{library}.log",
-    priority: 2
+        plan.log("compile_kernels"),
+    priority: 3
     params:
-        steps=session.STEPS,
+        step=plan.command("compile_kernels"),
     shell:
-        "{params.steps}.compile_kernels {input.settings:q} --target {output:q} --log {log:q}"
+        "{params.step} --log {log:q}"

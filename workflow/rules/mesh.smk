@@ -1,13 +1,12 @@
 rule mesh_sections:
+    """Profiles -> sections/NAME/mesh.npz."""
     input:
-        settings=plan.mesh,
-        source=manifest("{batch}", "sections"),
+        unpack(plan.inputs("mesh_sections")),
     output:
-        manifest("{batch}", "mesh"),
+        plan.outputs("mesh_sections"),
     log:
-        "logs/mesh_sections/{batch}.log",
+        plan.log("mesh_sections"),
     params:
-        steps=session.STEPS,
+        step=plan.command("mesh_sections"),
     shell:
-        "{params.steps}.mesh_sections {input.settings:q} --source {input.source:q}"
-        " --target {output:q} --log {log:q}"
+        "{params.step} --log {log:q}"

@@ -1,34 +1,30 @@
-rule sample_realizations:
-    input:
-        settings=lambda wildcards: plan.probability[wildcards.scenario],
-        source=manifest("{batch}", "seepage", "{scenario}"),
-        seepage_kernels=session.kernels("seepage"),
-        stability_kernels=session.kernels("stability"),
-    output:
-        manifest("{batch}", "realizations", "{scenario}", "{part}"),
-    log:
-        "logs/sample_realizations/{batch}.{scenario}.{part}.log",
-    params:
-        steps=session.STEPS,
-    shell:
-        "{params.steps}.sample_realizations {input.settings:q} --source {input.source:q}"
-        " --part {wildcards.part} --target {output:q} --log {log:q}"
+if plan.has("sample_realizations"):
+
+    rule sample_realizations:
+        """Sections, a storm, the kriging -> FS of a few realizations."""
+        input:
+            unpack(plan.inputs("sample_realizations")),
+        output:
+            plan.outputs("sample_realizations"),
+        log:
+            plan.log("sample_realizations"),
+        params:
+            step=plan.command("sample_realizations"),
+        shell:
+            "{params.step} --log {log:q}"
 
 
-rule estimate_probability:
-    input:
-        settings=lambda wildcards: plan.probability[wildcards.scenario],
-        source=manifest("{batch}", "seepage", "{scenario}"),
-        realizations=[
-            manifest("{batch}", "realizations", "{scenario}", str(part))
-            for part in range(plan.realization_jobs)
-        ],
-    output:
-        manifest("{batch}", "probability", "{scenario}"),
-    log:
-        "logs/estimate_probability/{batch}.{scenario}.log",
-    params:
-        steps=session.STEPS,
-    shell:
-        "{params.steps}.estimate_probability {input.settings:q} --source {input.source:q}"
-        " --target {output:q} --log {log:q}"
+if plan.has("estimate_probability"):
+
+    rule estimate_probability:
+        """Realizations -> sections/NAME/SCENARIO/probability.csv."""
+        input:
+            unpack(plan.inputs("estimate_probability")),
+        output:
+            plan.outputs("estimate_probability"),
+        log:
+            plan.log("estimate_probability"),
+        params:
+            step=plan.command("estimate_probability"),
+        shell:
+            "{params.step} --log {log:q}"

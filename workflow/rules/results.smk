@@ -1,44 +1,42 @@
 rule summarize:
+    """Every section's results -> summary.csv, the other tables, provenance.json."""
     input:
-        settings=plan.results,
-        manifests=plan.manifests(),
-        bedrock=plan.kriging(),
+        unpack(plan.inputs("summarize")),
     output:
-        plan.tables(),
+        plan.outputs("summarize"),
     log:
-        "logs/summarize.log",
+        plan.log("summarize"),
     params:
-        steps=session.STEPS,
+        step=plan.command("summarize"),
     shell:
-        "{params.steps}.summarize {input.settings:q} --log {log:q}"
+        "{params.step} --log {log:q}"
 
 
-if plan.maps:
+if plan.has("map_hazard"):
 
     rule map_hazard:
+        """Tables, DTM -> hazard.gpkg and the rasters."""
         input:
-            settings=plan.results,
-            manifests=plan.manifests(),
+            unpack(plan.inputs("map_hazard")),
         output:
-            plan.maps,
+            plan.outputs("map_hazard"),
         log:
-            "logs/map_hazard.log",
+            plan.log("map_hazard"),
         params:
-            steps=session.STEPS,
+            step=plan.command("map_hazard"),
         shell:
-            "{params.steps}.map_hazard {input.settings:q} --log {log:q}"
+            "{params.step} --log {log:q}"
 
 
 rule write_report:
+    """Tables, maps -> report.html."""
     input:
-        settings=plan.results,
-        tables=plan.tables(),
-        maps=plan.maps,
+        unpack(plan.inputs("write_report")),
     output:
-        layout.REPORT,
+        plan.outputs("write_report"),
     log:
-        "logs/write_report.log",
+        plan.log("write_report"),
     params:
-        steps=session.STEPS,
+        step=plan.command("write_report"),
     shell:
-        "{params.steps}.write_report {input.settings:q} --log {log:q}"
+        "{params.step} --log {log:q}"

@@ -1,12 +1,12 @@
 rule cut_sections:
+    """DTM, bedrock, lines, zones -> sections/NAME/profile.json."""
     input:
-        settings=lambda wildcards: plan.batches[wildcards.batch],
-        bedrock=[layout.BEDROCK_MODEL] if plan.bedrock else [],
+        unpack(plan.inputs("cut_sections")),
     output:
-        manifest("{batch}", "sections"),
+        plan.outputs("cut_sections"),
     log:
-        "logs/cut_sections/{batch}.log",
+        plan.log("cut_sections"),
     params:
-        steps=session.STEPS,
+        step=plan.command("cut_sections"),
     shell:
-        "{params.steps}.cut_sections {input.settings:q} --target {output:q} --log {log:q}"
+        "{params.step} --log {log:q}"

@@ -1,14 +1,12 @@
 rule solve_seepage:
+    """Meshes, a storm -> sections/NAME/SCENARIO/pressure.nc and fields.nc."""
     input:
-        settings=lambda wildcards: plan.seepage[wildcards.scenario],
-        source=manifest("{batch}", "mesh"),
-        kernels=session.kernels("seepage"),
+        unpack(plan.inputs("solve_seepage")),
     output:
-        manifest("{batch}", "seepage", "{scenario}"),
+        plan.outputs("solve_seepage"),
     log:
-        "logs/solve_seepage/{batch}.{scenario}.log",
+        plan.log("solve_seepage"),
     params:
-        steps=session.STEPS,
+        step=plan.command("solve_seepage"),
     shell:
-        "{params.steps}.solve_seepage {input.settings:q} --source {input.source:q}"
-        " --target {output:q} --log {log:q}"
+        "{params.step} --log {log:q}"

@@ -1,14 +1,12 @@
 rule assess_stability:
+    """Pressures, a method -> sections/NAME/SCENARIO/fs_METHOD.csv."""
     input:
-        settings=lambda wildcards: plan.stability[wildcards.scenario],
-        source=manifest("{batch}", "seepage", "{scenario}"),
-        kernels=session.kernels("stability"),
+        unpack(plan.inputs("assess_stability")),
     output:
-        manifest("{batch}", "stability", "{scenario}"),
+        plan.outputs("assess_stability"),
     log:
-        "logs/assess_stability/{batch}.{scenario}.log",
+        plan.log("assess_stability"),
     params:
-        steps=session.STEPS,
+        step=plan.command("assess_stability"),
     shell:
-        "{params.steps}.assess_stability {input.settings:q} --source {input.source:q}"
-        " --target {output:q} --log {log:q}"
+        "{params.step} --log {log:q}"

@@ -1,15 +1,14 @@
-rule find_thresholds:
-    input:
-        settings=lambda wildcards: plan.thresholds,
-        source=manifest("{batch}", "mesh"),
-        seepage_kernels=session.kernels("seepage"),
-        stability_kernels=session.kernels("stability"),
-    output:
-        manifest("{batch}", "thresholds"),
-    log:
-        "logs/find_thresholds/{batch}.log",
-    params:
-        steps=session.STEPS,
-    shell:
-        "{params.steps}.find_thresholds {input.settings:q} --source {input.source:q}"
-        " --target {output:q} --log {log:q}"
+if plan.has("find_thresholds"):
+
+    rule find_thresholds:
+        """Meshes, an antecedent state -> each section's rainfall thresholds."""
+        input:
+            unpack(plan.inputs("find_thresholds")),
+        output:
+            plan.outputs("find_thresholds"),
+        log:
+            plan.log("find_thresholds"),
+        params:
+            step=plan.command("find_thresholds"),
+        shell:
+            "{params.step} --log {log:q}"

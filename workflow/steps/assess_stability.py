@@ -1,4 +1,4 @@
-"""Finds FS through one scenario on a batch's sections, by each method."""
+"""Finds FS through one scenario on a batch's sections, by one method."""
 
 from functools import partial
 from pathlib import Path
@@ -6,55 +6,56 @@ from pathlib import Path
 import numpy as np
 
 import seepage
-from workflow.errors import SectionError
-from workflow.files import read_json
-from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, Progress, run_step
-from workflow.model.history import assess
-from workflow.model.section import Array, Section, height
-from workflow.model.slope import SlopeModel, load_method
-from workflow.schema.units import HOUR
-from workflow.store.assessment import Assessment
-from workflow.store.layout import SectionFiles
-from workflow.store.meshes import read_mesh
-from workflow.store.records import Record, Settings, read_entries
-from workflow.store.series import read_series
-from workflow.store.tables import write_table
+from rainslope.arrays import Array
+from rainslope.config.units import HOUR
+from rainslope.errors import SectionError
+from rainslope.files import read_json
+from rainslope.model.history import assess
+from rainslope.model.section import Section, height
+from rainslope.model.slope import SlopeModel
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.progress import Progress
+from rainslope.stages.stability import AssessStability
+from rainslope.store.assessment import Assessment
+from rainslope.store.layout import SectionFiles
+from rainslope.store.meshes import read_mesh
+from rainslope.store.records import Record, read_entries
+from rainslope.store.series import read_series
+from rainslope.store.tables import write_table
 
 _COLUMNS = ("time_h", "fs", "slip_from_m", "slip_to_m", "slip_depth_m")
 
 
-def assess_stability(job: Job) -> None:
-    scenario, tasks = job.settings["scenario"], []
-    for entry in read_entries(job.source):
-        files = SectionFiles(entry.name).scenario(scenario)
-        for method in job.settings["methods"]:
-            label = method["label"]
-            compute = partial(_assess, entry.name, method, job.settings)
-            outputs = [files.surfaces(label), files.fs_table(label)]
-            record = files.stability_record(label)
-            tasks.append(Task(entry, entry.next_key(method), record, compute, outputs, label))
-    run_batch(job, f"stability, {scenario}", tasks)
+def assess_stability(stage: AssessStability) -> None:
+    label, tasks = stage.slope.stability.method[0].title, []
+    for entry in read_entries(stage.inputs["sections"][0]):
+        files = SectionFiles(entry.name).scenario(stage.scenario)
+        compute, outputs = (
+            partial(_assess, entry.name, label, stage),
+            [files.surfaces(label), files.fs_table(label)],
+        )
+        tasks.append(Task(entry, files.stability_record(label), compute, outputs))
+    run_batch(stage, f"stability, {stage.scenario}, {label}", tasks)
 
 
-def _assess(name: str, method: Settings, settings: Settings) -> Record:
+def _assess(name: str, label: str, stage: AssessStability) -> Record:
     section_files = SectionFiles(name)
-    files = section_files.scenario(settings["scenario"])
-    section = Section.read(section_files.profile)
-    model = SlopeModel(name, section, seepage.Mesh(**read_mesh(section_files.mesh)), settings)
+    files, section = section_files.scenario(stage.scenario), Section.read(section_files.profile)
+    model = SlopeModel(name, section, seepage.Mesh(**read_mesh(section_files.mesh)), stage.slope)
     (times,) = read_series(files.pressure, "time")
-    progress = Progress(f"stability, {settings['scenario']}, {name}")
+    progress = Progress(f"stability, {stage.scenario}, {name}")
 
     def pressures(window: slice) -> Array:
         progress(times[window.start] / HOUR, times[-1] / HOUR, "h")
         return read_series(files.pressure, "pressure_head", at=window)[0]
 
     flow = read_json(files.seepage_record)
-    assessment, notes = assess(model, load_method(method), times, pressures, flow)
+    assessment, notes = assess(model, times, pressures, flow)
     if not np.all(assessment.fs >= 0):
-        raise SectionError(f"{method['label']} gave an FS that is negative or not a number")
-    assessment.write(files.surfaces(method["label"]))
-    _write_fs_table(files.fs_table(method["label"]), assessment, section)
+        raise SectionError(f"{label} gave an FS that is negative or not a number")
+    assessment.write(files.surfaces(label))
+    _write_fs_table(files.fs_table(label), assessment, section)
     failure, slides = notes.pop("failure"), np.isfinite(assessment.fs.min())
     return notes | {
         "fs_initial": float(assessment.fs[0]),

@@ -1,14 +1,15 @@
 """Fills numba's cache by solving a toy slope, so that parallel jobs do not each compile."""
 
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workflow.files import write_text
-from workflow.jobs.step import Job, run_step, say
-from workflow.store.records import Settings
+from rainslope.files import write_json
+from rainslope.pipeline.fingerprints import library_root
+from rainslope.pipeline.step import run_step
+from rainslope.progress import say
+from rainslope.stages.kernels import CompileKernels
 
 if TYPE_CHECKING:
     from stability import Slices
@@ -17,19 +18,27 @@ _GROUND = np.array([[0.0, 3.0], [4.0, 1.0]])
 _BEDROCK = _GROUND - [0, 1]
 
 
-def compile_kernels(job: Job) -> None:
-    library = job.settings["library"]
+def compile_kernels(stage: CompileKernels) -> None:
     # The stamp lies with numba's cache, so that one goes when the other does.
-    stamp = Path(__file__).parents[2] / library / "__pycache__" / f"{job.settings['key']}.compiled"
+    stamp = (
+        library_root(stage.library).with_name("__pycache__") / f"{stage.job}-{stage.code}.compiled"
+    )
     if not stamp.exists():
-        say(f"  {library}: preparing kernels, which takes up to a minute after an install")
-        {"seepage": _run_seepage, "stability": _run_stability}[library](job.settings)
+        say(f"  {stage.job}: preparing kernels, which takes up to a minute after an install")
+        load_kernels(stage.job)
         with suppress(OSError):
             stamp.touch()
-    write_text(job.target, "")
+    write_json(stage.outputs[0], {})
 
 
-def _run_seepage(settings: Settings) -> None:
+def load_kernels(which: str) -> None:
+    if which == "seepage":
+        _run_seepage()
+    else:
+        _run_stability(every_method=which == "stability")
+
+
+def _run_seepage() -> None:
     import seepage
 
     mesh = seepage.Mesh(
@@ -45,7 +54,7 @@ def _run_seepage(settings: Settings) -> None:
     _ = state.darcy_flux, state.water_content
 
 
-def _run_stability(settings: Settings) -> None:
+def _run_stability(every_method: bool) -> None:
     import stability
 
     z = np.column_stack([_GROUND[:, 1], _BEDROCK[:, 1]])
@@ -59,10 +68,11 @@ def _run_stability(settings: Settings) -> None:
     )
     soil = stability.Material(unit_weight=20, cohesion=5, friction_angle=30)
     slope = stability.Slope(ground=_GROUND, bedrock=_BEDROCK, materials=(soil,), water=water)
-    for name in settings["methods"]:
-        # A plugin may fail, which must cost only its own rows.
-        method = name if name in stability.METHODS else _stand_in_for_a_plugin
-        stability.analyse(slope, method, stability.Search(shapes=tuple(settings["shapes"])))
+    stability.analyse(slope)
+    if every_method:
+        for method in stability.METHODS:
+            stability.analyse(slope, method)
+        stability.analyse(slope, _stand_in_for_a_plugin)
 
 
 def _stand_in_for_a_plugin(slices: "Slices") -> np.ndarray:

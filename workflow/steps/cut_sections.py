@@ -2,39 +2,40 @@
 
 from functools import partial
 
-import numpy as np
+from rainslope.arrays import Array
+from rainslope.config.base import Points
+from rainslope.config.geometry import AutoSections
+from rainslope.model.section import Section
+from rainslope.model.site import Site
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.stages.sections import CutSections
+from rainslope.store.layout import SectionFiles
+from rainslope.store.records import Entry, Record
+from rainslope.terrain.sampling import given_profile
 
-from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, run_step
-from workflow.model.section import Section
-from workflow.model.site import Site
-from workflow.store.layout import SectionFiles
-from workflow.store.records import Entry, Record, Settings, digest
-from workflow.terrain.sampling import given_profile
 
-
-def cut_sections(job: Job) -> None:
-    settings = job.settings
-    site = Site(settings["site"])
-    lines = (
-        site.trace(settings["auto"], settings["tile"]) if settings["tile"] else settings["lines"]
+def cut_sections(stage: CutSections) -> None:
+    tasks, lines, traced = [], {}, isinstance(stage.lines, AutoSections)
+    if stage.site:
+        site = Site(stage.site)
+        lines = site.lines(stage.lines, stage.share or (0, 1))
+        for name, line in lines.items():
+            compute = partial(_cut, site, line)
+            tasks.append(Task(Entry(name, traced=traced), SectionFiles(name).profile, compute))
+    for name, given in stage.profiles.items():
+        tasks.append(Task(Entry(name), SectionFiles(name).profile, partial(_take, *given)))
+    run_batch(
+        stage, "sections", tasks, about={"lines": {n: xy.tolist() for n, xy in lines.items()}}
     )
-    tasks = []
-    for name, line in lines.items():
-        entry = Entry(name, digest(settings["site"], name, line), traced=bool(settings["tile"]))
-        tasks.append(Task(entry, entry.key, SectionFiles(name).profile, partial(_cut, site, line)))
-    for name, given in settings["profiles"].items():
-        entry = Entry(name, digest(settings["code"], name, given))
-        tasks.append(Task(entry, entry.key, SectionFiles(name).profile, partial(_take, given)))
-    run_batch(job, "sections", tasks, about={"lines": lines})
 
 
-def _cut(site: Site, line: list[list[float]]) -> Record:
-    return site.section(np.array(line)).to_record()
+def _cut(site: Site, line: Array) -> Record:
+    return site.section(line).to_record()
 
 
-def _take(given: Settings) -> Record:
-    return Section(given_profile(given["ground"], given["bedrock"])).to_record()
+def _take(ground: Points, bedrock: Points | float) -> Record:
+    return Section(given_profile(ground, bedrock)).to_record()
 
 
 if __name__ == "__main__":

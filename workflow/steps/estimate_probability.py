@@ -1,43 +1,40 @@
 """Turns each section's realizations into a probability of failure through time."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from workflow.errors import SectionError
-from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, run_step
-from workflow.model.section import Array
-from workflow.notices import kind_of, one_of_each_kind
-from workflow.schema.units import HOUR
-from workflow.store.layout import ScenarioFiles, SectionFiles
-from workflow.store.records import Entry, Record, Settings, chosen, current_or_failed, read_entries
-from workflow.store.tables import write_table
-from workflow.uncertainty.statistics import held_to_longest, probability_interval, rank_inputs
-from workflow.uncertainty.variables import Design
+from rainslope.arrays import Array
+from rainslope.config.units import HOUR
+from rainslope.errors import SectionError
+from rainslope.notices import kind_of, one_of_each_kind
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.stages.probability import EstimateProbability
+from rainslope.store.layout import ScenarioFiles, SectionFiles
+from rainslope.store.records import Record, read_entries, read_record
+from rainslope.store.tables import write_table
+from rainslope.uncertainty.statistics import held_to_longest, probability_interval, rank_inputs
+from rainslope.uncertainty.variables import Design
 
 _QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
-def estimate_probability(job: Job) -> None:
+def estimate_probability(stage: EstimateProbability) -> None:
     tasks = []
-    for entry in chosen(read_entries(job.source), job.settings["sections"]):
-        files = SectionFiles(entry.name).scenario(job.settings["scenario"])
-        compute = partial(_estimate, entry, files, job.settings)
-        key, outputs = entry.next_key(job.settings), [files.probability, files.samples]
-        tasks.append(Task(entry, key, files.probability_record, compute, outputs))
-    # A realization that is tried again changes the estimate but not its key.
-    run_batch(replace(job, fresh=True), f"probability, {job.settings['scenario']}", tasks)
+    for entry in read_entries(stage.inputs["sections"][0], stage.sections):
+        files = SectionFiles(entry.name).scenario(stage.scenario)
+        compute, outputs = (
+            partial(_estimate, files, stage.design),
+            [files.probability, files.samples],
+        )
+        tasks.append(Task(entry, files.probability_record, compute, outputs))
+    run_batch(stage, f"probability, {stage.scenario}", tasks)
 
 
-def _estimate(entry: Entry, files: ScenarioFiles, settings: Settings) -> Record:
-    design = Design.from_settings(settings["design"])
-    records = [
-        current_or_failed(files.realization_record(number), entry.next_key(settings, number))
-        for number in range(design.realizations)
-    ]
+def _estimate(files: ScenarioFiles, design: Design) -> Record:
+    records = [read_record(files.realization_record(n)) for n in range(design.realizations)]
     done = [number for number, record in enumerate(records) if record["status"] == "ok"]
     unsolved = [
         f"realization {number} counts as a slope failure, for it has no result: {record['message']}"

@@ -1,37 +1,40 @@
-"""Finds the rainfall thresholds of a batch's sections, from each antecedent state."""
+"""Finds the rainfall thresholds of a batch's sections, from one antecedent state."""
 
 from functools import partial
 
-from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, Progress, run_step
-from workflow.model.flow import Flow
-from workflow.model.section import Section
-from workflow.model.slope import SlopeModel, load_method
-from workflow.notices import one_of_each_kind
-from workflow.schema.units import HOUR
-from workflow.store.layout import SectionFiles
-from workflow.store.meshes import read_mesh
-from workflow.store.records import Entry, Record, Settings, chosen, read_entries
-from workflow.uncertainty import roots
-from workflow.uncertainty.design_storms import DesignStorms
+from rainslope.config.units import HOUR
+from rainslope.model.flow import Flow
+from rainslope.model.section import Section
+from rainslope.model.slope import SlopeModel
+from rainslope.notices import one_of_each_kind
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.progress import Progress
+from rainslope.stages.thresholds import FindThresholds
+from rainslope.store.layout import SectionFiles
+from rainslope.store.meshes import read_mesh
+from rainslope.store.records import Entry, Record, read_entries
+from rainslope.uncertainty import roots
+from rainslope.uncertainty.design_storms import DesignStorms
 
 
-def find_thresholds(job: Job) -> None:
-    tasks = []
-    for entry in chosen(read_entries(job.source), job.settings["sections"]):
-        for name, state in job.settings["antecedent"].items():
-            compute = partial(_find, entry, state["initial"], job.settings)
-            record = SectionFiles(entry.name).thresholds(name)
-            tasks.append(Task(entry, entry.next_key(state), record, compute, detail=name))
-    run_batch(job, "thresholds", tasks, effort=len(job.settings["durations"]))
+def find_thresholds(stage: FindThresholds) -> None:
+    tasks = [
+        Task(
+            entry,
+            SectionFiles(entry.name).thresholds(stage.antecedent),
+            partial(_find, entry, stage),
+        )
+        for entry in read_entries(stage.inputs["sections"][0], stage.sections)
+    ]
+    run_batch(stage, f"thresholds, {stage.antecedent}", tasks, effort=len(stage.durations))
 
 
-def _find(entry: Entry, initial: Settings, settings: Settings) -> Record:
-    files, durations = SectionFiles(entry.name), sorted(set(settings["durations"]))
+def _find(entry: Entry, stage: FindThresholds) -> Record:
+    files, durations = SectionFiles(entry.name), stage.durations
     section = Section.read(files.profile)
-    flow = Flow(section, read_mesh(files.mesh), settings, entry.traced, initial)
-    model = SlopeModel(entry.name, section, flow.mesh, settings)
-    storms = DesignStorms(flow, model, load_method(settings["method"]))
+    flow = Flow(section, read_mesh(files.mesh), stage.flow, entry.traced)
+    storms = DesignStorms(flow, SlopeModel(entry.name, section, flow.mesh, stage.slope))
     progress = Progress(f"thresholds, {entry.name}")
 
     def lowest_fs(duration: float, intensity: float) -> float:
@@ -42,7 +45,7 @@ def _find(entry: Entry, initial: Settings, settings: Settings) -> Record:
     if fs_initial <= 1:
         found = [roots.Threshold(duration, "unstable_before_rain") for duration in durations]
     else:
-        found = roots.find_thresholds(lowest_fs, durations, settings["max_intensity"])
+        found = roots.find_thresholds(lowest_fs, durations, stage.max_intensity)
     return {"fs_initial": fs_initial, "thresholds": [_row(one, storms) for one in found]}
 
 

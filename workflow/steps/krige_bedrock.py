@@ -2,29 +2,30 @@
 
 import numpy as np
 
-from workflow.files import atomic, write_json
-from workflow.jobs.step import Job, run_step, say
-from workflow.readers.raster import open_dtm
-from workflow.schema.inputs import Terrain
-from workflow.store import layout
-from workflow.terrain.depth_raster import write_depth_raster
-from workflow.terrain.kriging import DepthModel
-from workflow.terrain.variogram import Variogram
+from rainslope.files import atomic, write_json
+from rainslope.pipeline.step import run_step
+from rainslope.progress import say
+from rainslope.readers.boreholes import read_boreholes
+from rainslope.readers.raster import open_dtm
+from rainslope.stages.bedrock import KrigeBedrock
+from rainslope.store import layout
+from rainslope.terrain.depth_raster import write_depth_raster
+from rainslope.terrain.kriging import DepthModel
+from rainslope.terrain.variogram import Variogram
 
 
-def krige_bedrock(job: Job) -> None:
-    holes, given = job.settings["boreholes"], job.settings["variogram"]
-    variogram = Variogram(**given | {"nugget": given["nugget"] or 0}) if given["sill"] else None
-    x, y, depth, bound = (np.array(holes[key]) for key in ("x", "y", "depth", "lower_bound"))
-    say(f"  bedrock: kriging {len(holes['x'])} points")
-    model = DepthModel.fit(x, y, depth, bound, variogram=variogram, model=given["model"])
-    dtm = open_dtm(Terrain.model_validate(job.settings["terrain"]))
+def krige_bedrock(stage: KrigeBedrock) -> None:
+    dtm, given = open_dtm(stage.terrain), stage.variogram
+    holes = read_boreholes(stage.boreholes, dtm)
+    variogram = Variogram(**dict(given) | {"nugget": given.nugget or 0}) if given.sill else None
+    say(f"  bedrock: kriging {len(holes.x)} points")
+    model = DepthModel.fit(holes.x, holes.y, holes.depth, holes.lower_bound, variogram, given.model)
     with atomic(layout.BEDROCK_RASTER) as scratch:
-        write_depth_raster(scratch, model, dtm, job.settings["cell_size"])
+        write_depth_raster(scratch, model, dtm, stage.cell_size)
+    columns = ("names", "x", "y", "depth", "lower_bound")
     found = {
-        "key": job.settings["key"],
         "warnings": list(model.warnings),
-        "boreholes": holes,
+        "boreholes": {key: np.asarray(getattr(holes, key)).tolist() for key in columns},
         "model": model.to_dict(),
         "diagnostics": model.diagnostics(),
     }

@@ -6,37 +6,37 @@ from typing import Any
 import numpy as np
 import rasterio
 
-from workflow.files import atomic, write_json
-from workflow.jobs.step import Job, run_step
-from workflow.model.section import Array
-from workflow.readers.raster import Raster, open_dtm
-from workflow.results import Results, SectionResult
-from workflow.schema.inputs import Terrain
-from workflow.schema.units import HOUR
-from workflow.store import layout
-from workflow.store.features import Features
-from workflow.store.records import Record
-from workflow.terrain.hazard_raster import write_hazard_raster
-from workflow.terrain.roc import roc, slope_angle
+from rainslope.arrays import Array
+from rainslope.config.inputs import Terrain
+from rainslope.config.units import HOUR
+from rainslope.files import atomic, write_json
+from rainslope.pipeline.step import run_step
+from rainslope.readers.raster import Raster, open_dtm
+from rainslope.results.features import write_hazard_layers
+from rainslope.results.stored import SectionResult, StoredRun
+from rainslope.stages.results import MapHazard
+from rainslope.store import layout
+from rainslope.store.records import Record
+from rainslope.terrain.hazard_raster import write_hazard_raster
+from rainslope.terrain.roc import roc, slope_angle
 
 Along = tuple[Array, Array | None]
 
 
-def map_hazard(job: Job) -> None:
-    results = Results(job.settings)
-    dtm = open_dtm(Terrain.model_validate(results.config["terrain"]))
-    auto = results.config["sections"]["auto"]
+def map_hazard(stage: MapHazard) -> None:
+    run = StoredRun()
+    dtm, auto = (
+        open_dtm(Terrain.model_validate(run.config["terrain"])),
+        run.config["sections"]["auto"],
+    )
     usual_reach = max(auto["spacing"] / 2 if auto else 10, 2 * dtm.cell_size)
-    reach = results.config["output"]["map_reach"] or usual_reach
+    reach = run.config["output"]["map_reach"] or usual_reach
 
-    features = Features()
-    along: dict[str, list[tuple[Along, Along]]] = {name: [] for name in results.scenarios}
-    for section in results.sections():
-        if section.line is not None:
-            features.add(section)
-            for scenario in results.scenarios:
-                along[scenario].append(_along(section, scenario, reach))
-    features.write(layout.HAZARD, dtm.crs)
+    write_hazard_layers(run, layout.HAZARD, dtm.crs)
+    along: dict[str, list[tuple[Along, Along]]] = {name: [] for name in run.scenarios}
+    for section in run.sections():
+        for scenario in run.scenarios if section.line is not None else ():
+            along[scenario].append(_along(section, scenario, reach))
     for scenario, sections in along.items():
         rasters = (
             (layout.fs_raster(scenario), "lowest factor of safety", "1"),
@@ -46,14 +46,14 @@ def map_hazard(job: Job) -> None:
             values: Iterator[Along] = (section[kind] for section in sections)
             with atomic(path) as scratch:
                 write_hazard_raster(scratch, dtm, values, reach, description=description, unit=unit)
-    if job.settings["inventory"]:
-        scores = {name: _scores(name, dtm, job.settings["inventory"]) for name in results.scenarios}
+    if inventory := run.inputs["inventory"]:
+        scores = {name: _scores(name, dtm, inventory) for name in run.scenarios}
         write_json(layout.SCORES, scores)
 
 
 def _along(section: SectionResult, scenario: str, reach: float) -> tuple[Along, Along]:
     """Map positions with FS, and with time to failure. A failed section has no values."""
-    assessment = section.assessment(scenario, section.results.methods[0])
+    assessment = section.assessment(scenario, section.run.methods[0])
     if assessment is None or section.section is None:
         import shapely
 

@@ -2,27 +2,26 @@
 
 from functools import partial
 
-from workflow.jobs.batch import Task, run_batch
-from workflow.jobs.step import Job, run_step
-from workflow.model.mesh import mesh_of
-from workflow.model.section import Section
-from workflow.store.layout import SectionFiles
-from workflow.store.meshes import write_mesh
-from workflow.store.records import Record, Settings, read_entries
+from rainslope.model.mesh import mesh_of
+from rainslope.model.section import Section
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.stages.mesh import MeshSections
+from rainslope.store.layout import SectionFiles
+from rainslope.store.meshes import write_mesh
+from rainslope.store.records import Record, read_entries
 
 
-def mesh_sections(job: Job) -> None:
+def mesh_sections(stage: MeshSections) -> None:
     tasks = []
-    for entry in read_entries(job.source):
+    for entry in read_entries(stage.inputs["sections"][0]):
         files = SectionFiles(entry.name)
-        compute = partial(_mesh, files, job.settings)
-        key = entry.next_key(job.settings)
-        tasks.append(Task(entry, key, files.mesh_record, compute, [files.mesh]))
-    run_batch(job, "mesh", tasks)
+        tasks.append(Task(entry, files.mesh_record, partial(_mesh, files, stage), [files.mesh]))
+    run_batch(stage, "mesh", tasks)
 
 
-def _mesh(files: SectionFiles, settings: Settings) -> Record:
-    mesh = mesh_of(Section.read(files.profile), settings)
+def _mesh(files: SectionFiles, stage: MeshSections) -> Record:
+    mesh = mesh_of(Section.read(files.profile), stage.strata, stage.mesh)
     write_mesh(files.mesh, mesh)
     return {"cells": len(mesh.triangles), "warnings": list(mesh.warnings)}
 

@@ -4,52 +4,59 @@ import platform
 import re
 from importlib import metadata
 
-from workflow.files import write_json
-from workflow.jobs.step import Job, run_step
-from workflow.results import PROBABILITY_COLUMNS, SUMMARY_COLUMNS, THRESHOLD_COLUMNS, Results, Row
-from workflow.store import layout
-from workflow.store.records import Record
-from workflow.store.tables import write_table
+from rainslope.datasets import checksums
+from rainslope.files import read_json, write_json
+from rainslope.pipeline.step import run_step
+from rainslope.results.gathering import BatchRows
+from rainslope.results.superseded import set_aside_superseded
+from rainslope.stages.inputs import CHECKED, storm_file
+from rainslope.stages.results import Summarize
+from rainslope.store import layout, tables
+from rainslope.store.records import Record, read_record
 
 _LISTED = 8
 
 
-def summarize(job: Job) -> None:
-    results = Results(job.settings)
-    rows: list[Row] = []
-    thresholds: list[Row] = []
-    probabilities: list[Row] = []
-    for section in results.sections():
-        rows += section.rows()
-        thresholds += section.threshold_rows()
-        probabilities += (row | {"history": None} for row in section.probability_rows())
-    write_table(layout.SUMMARY, SUMMARY_COLUMNS, rows)
-    if results.config["thresholds"]:
-        write_table(layout.THRESHOLDS, THRESHOLD_COLUMNS, thresholds)
-    if results.config["probability"]:
-        write_table(layout.PROBABILITY, PROBABILITY_COLUMNS, probabilities)
-    write_json(layout.PROVENANCE, _provenance(results), indent=1)
-    write_json(layout.OUTCOME, _outcome(results, rows, thresholds + probabilities))
+def summarize(stage: Summarize) -> None:
+    study, checked = stage.study, read_json(CHECKED)
+    batches = [BatchRows(study, batch) for batch in stage.batches]
+    rows = [row for batch in batches for row in batch.summary()]
+    thresholds = [row for batch in batches for row in batch.thresholds()]
+    probabilities = [row for batch in batches for row in batch.probabilities()]
+    set_aside_superseded()
+    tables.write_table(layout.SUMMARY, tables.SUMMARY_COLUMNS, rows)
+    if study.thresholds:
+        tables.write_table(layout.THRESHOLDS, tables.THRESHOLD_COLUMNS, thresholds)
+    if study.probability:
+        tables.write_table(layout.PROBABILITY, tables.PROBABILITY_COLUMNS, probabilities)
+    kriging = read_record(layout.BEDROCK_MODEL)["warnings"] if stage.inputs["bedrock"] else []
+    write_json(layout.PROVENANCE, _provenance(stage, checked.pop("warnings") + kriging), indent=1)
+    storms = {
+        name: read_json(storm_file(name)) for name in study.scenarios if storm_file(name).exists()
+    }
+    lines = {name: line for batch in batches for name, line in batch.lines.items()}
+    write_json(layout.INPUTS_READ, checked | {"storms": storms, "lines": lines})
+    write_json(layout.OUTCOME, _outcome(stage, rows, thresholds + probabilities))
 
 
-def _provenance(results: Results) -> Record:
+def _provenance(stage: Summarize, warnings: list[str]) -> Record:
     required = [line for line in metadata.requires("rainslope") or () if "extra ==" not in line]
     packages = ["rainslope", *(re.split(r"[^\w.-]", line)[0] for line in required)]
-    probability = results.config["probability"]
+    probability, files = stage.study.probability, checksums(stage.inputs["files"], layout.CHECKSUMS)
     return {
         "format_version": layout.FORMAT_VERSION,
         "versions": {"python": platform.python_version()}
         | {p: metadata.version(p) for p in packages},
         "platform": platform.platform(),
-        "config_file": results.settings["config_file"],
-        "config": results.config,
-        "input_checksums": {"algorithm": "sha256", "files": results.settings["checksums"]},
-        "seeds": {"probability": probability["seed"]} if probability else {},
-        "warnings": results.warnings,
+        "config_file": stage.config_file and str(stage.config_file),
+        "config": stage.study.model_dump(mode="json"),
+        "input_checksums": {"algorithm": "sha256", "files": files},
+        "seeds": {"probability": probability.seed} if probability else {},
+        "warnings": warnings,
     }
 
 
-def _outcome(results: Results, rows: list[Row], extra_rows: list[Row]) -> Record:
+def _outcome(stage: Summarize, rows: list[Record], extra_rows: list[Record]) -> Record:
     """What the command line says at the end."""
     assessed = sorted((row for row in rows if row["status"] == "ok"), key=lambda row: row["fs_min"])
     failures = [
@@ -58,13 +65,12 @@ def _outcome(results: Results, rows: list[Row], extra_rows: list[Row]) -> Record
         if row["status"] == "failed" or row.get("failed_realizations")
     ]
     names = {row["section"] for row in rows}
-    asked = [(results.config[key] or {}).get("sections") for key in ("thresholds", "probability")]
+    asked = [one and one.sections for one in (stage.study.thresholds, stage.study.probability)]
     failures += [f"{n}: no section has this name" for a in asked for n in a or () if n not in names]
     if not rows:
         failures += ["no section was traced. Lower sections.auto.min_slope or its spacing"]
     failures = list(dict.fromkeys(failures))
     return {
-        "key": results.settings["key"],
         "rows": len(rows),
         "assessed": len(assessed),
         "with_warnings": sum(bool(row["warnings"]) for row in rows),

@@ -1,17 +1,18 @@
 """Writes report.html and its figures."""
 
-from workflow.files import write_text
-from workflow.jobs.step import Job, run_step
-from workflow.report.content import Content
-from workflow.report.gallery import Gallery
-from workflow.report.render import render
-from workflow.results import Results
-from workflow.store import layout
+from rainslope.files import write_text
+from rainslope.pipeline.step import run_step
+from rainslope.report.content import Content
+from rainslope.report.gallery import Gallery
+from rainslope.report.render import render
+from rainslope.results.stored import StoredRun
+from rainslope.stages.results import WriteReport
+from rainslope.store import layout
 
 
-def write_report(job: Job) -> None:
+def write_report(stage: WriteReport) -> None:
     gallery = Gallery(layout.FIGURES)
-    write_text(layout.REPORT, render(Content(Results(job.settings), gallery).for_page()))
+    write_text(layout.REPORT, render(Content(StoredRun(), gallery.add).for_page()))
     gallery.remove_outdated()
 
 

@@ -1,0 +1,181 @@
+"""Reads the mapped inputs: DTM, bedrock, sections, zones and inventory."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rainslope.checks.findings import Findings
+from rainslope.config.inputs import VectorFile
+from rainslope.config.messages import nearest
+from rainslope.config.study import Study
+from rainslope.errors import InputError, SectionError
+from rainslope.store.records import Record
+from rainslope.terrain.sampling import given_profile
+
+if TYPE_CHECKING:
+    from rainslope.readers.raster import Raster
+
+MAX_SECTIONS = 2_000_000
+_BACKGROUND_POINTS = 2000
+
+
+@dataclass
+class Ground:
+    dtm: "Raster | None" = None
+    lines: dict[str, list[list[float]]] = field(default_factory=dict)
+    profiles: dict[str, Record] = field(default_factory=dict)
+    tiles: list[tuple[int, int]] = field(default_factory=list)
+    inventory: Record | None = None
+
+    @property
+    def drawn(self) -> list[str]:
+        return [*self.lines, *self.profiles]
+
+
+def read_ground(study: Study, findings: Findings) -> Ground:
+    ground = Ground(profiles=_profiles(study, findings))
+    if study.terrain is None:
+        return ground
+    from rainslope.readers.raster import open_dtm
+
+    dtm = ground.dtm = open_dtm(study.terrain)
+    findings.add("Terrain", dtm)
+    _read_bedrock(study, dtm, findings)
+    ground.lines = _lines(study, dtm, findings)
+    for name in set(ground.lines) & set(ground.profiles):
+        problem = "a line has this name too"
+        raise findings.source.error(("sections", "profiles", name), problem, "Rename one.")
+    lay_tiles(study, dtm, ground, findings)
+    _check_zones(study, dtm, findings)
+    ground.inventory = _inventory(study, dtm, findings)
+    return ground
+
+
+def _profiles(study: Study, findings: Findings) -> dict[str, Record]:
+    profiles = {}
+    for name, given in study.sections.profiles.items():
+        bedrock: Any = given.bedrock or (study.bedrock and study.bedrock.depth)
+        try:
+            profile = given_profile(given.ground, bedrock)
+        except SectionError as error:
+            problem, _, cure = str(error).partition(". ")
+            raise findings.source.error(("sections", "profiles", name), problem, cure) from None
+        profiles[name] = {"ground": given.ground, "bedrock": bedrock}
+        findings.note("Sections", f"{name}: a given profile, {profile.length:.0f} m long")
+    return profiles
+
+
+def _read_bedrock(study: Study, dtm: "Raster", findings: Findings) -> None:
+    bedrock = study.bedrock
+    if bedrock and bedrock.boreholes:
+        from rainslope.readers.boreholes import read_boreholes
+
+        holes = read_boreholes(bedrock.boreholes, dtm)
+        findings.add("Bedrock", holes)
+    elif bedrock and isinstance(bedrock.depth, Path):
+        from rainslope.readers.raster import open_depth
+
+        depth = open_depth(bedrock.depth, dtm)
+        findings.add("Bedrock", depth)
+    elif bedrock:
+        findings.note("Bedrock", f"{bedrock.depth:g} m below the ground everywhere")
+
+
+def _lines(study: Study, dtm: "Raster", findings: Findings) -> dict[str, list[list[float]]]:
+    given = study.sections.lines or {}
+    if isinstance(given, VectorFile):
+        from rainslope.readers.vectors import read_lines
+
+        read = read_lines(given, dtm)
+        findings.add("Sections", read)
+        return {name: line.tolist() for name, line in read.lines.items()}
+    lines = {}
+    west, south, east, north = dtm.bounds
+    for name, points in given.items():
+        key, line = ("sections", "lines", name), dtm.to_working(np.array(points))
+        length = np.hypot(*np.diff(line, axis=0).T).sum()
+        (left, bottom), (right, top) = line.min(axis=0), line.max(axis=0)
+        if not (right >= west and left <= east and top >= south and bottom <= north):
+            cure = "Give [easting, northing] in the DTM's own CRS and units, in that order."
+            raise findings.source.error(key, "the line is off the DTM", cure)
+        if length == 0:
+            raise findings.source.error(key, "the line has no length", "Give two distinct points.")
+        lines[name] = line.tolist()
+        findings.note("Sections", f"{name}: a line of {len(line)} points, {length:.0f} m long")
+    return lines
+
+
+def lay_tiles(study: Study, dtm: "Raster", ground: Ground, findings: Findings) -> None:
+    auto, key = study.sections.auto, ("sections", "auto")
+    if auto is None:
+        return
+    import shapely
+
+    from rainslope.readers.vectors import read_polygons
+    from rainslope.terrain.fall_lines import FallLineSettings, tiles
+
+    area, extent = None, shapely.box(*dtm.bounds)
+    if auto.area:
+        polygons = read_polygons(auto.area, dtm)
+        findings.add("Sections", polygons)
+        area = shapely.union_all(polygons.shapes)
+        extent = extent.intersection(area)
+    most = extent.area / auto.spacing**2
+    if most > MAX_SECTIONS:
+        problem = f"this is about {most:,.0f} sections, and the limit is {MAX_SECTIONS:,}"
+        raise findings.source.error(key, problem, "Widen the spacing, or give a smaller area.")
+    try:
+        settings = FallLineSettings(**auto.tracing())
+    except ValueError as error:
+        raise findings.source.error(key, str(error), "") from None
+    ground.tiles = tiles(dtm, settings, area)
+    if not ground.tiles:
+        problem = "there is no ground to trace"
+        raise findings.source.error(key, problem, "Check that the area lies on the DTM's data.")
+    findings.note(
+        "Sections",
+        f"fall lines every {auto.spacing:g} m: at most about {most:,.0f}, "
+        f"in {len(ground.tiles):,} tiles",
+    )
+
+
+def _check_zones(study: Study, dtm: "Raster", findings: Findings) -> None:
+    zones = study.zones
+    if zones is None:
+        return
+    from rainslope.readers.vectors import read_polygons
+
+    polygons = read_polygons(zones, dtm)
+    findings.add("Soils", polygons)
+    present = sorted(set(polygons.names))
+    for name in zones.soils:
+        if name not in present:
+            cure = f"{nearest(name, present)} Or name the right attribute in zones.field."
+            problem = f"{zones.file.name} has no such zone"
+            raise findings.source.error(("zones", "soils", name), problem, cure)
+    if missing := [name for name in present if name not in zones.soils]:
+        cure = "List each under zones.soils, with null for those that keep `soils`."
+        raise InputError(zones.file, "", f"no soils are given for {', '.join(missing[:20])}", cure)
+    if study.sections.profiles:
+        findings.warn("Profiles have no place on the map, so they take `soils`, not the zones'.")
+
+
+def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Record | None:
+    if study.inventory is None:
+        return None
+    from rainslope.readers.inventory import read_inventory
+
+    points = read_inventory(study.inventory, dtm)
+    findings.add("Inventory", points)
+    x, y, slid = points.x, points.y, points.landslide
+    background = bool(slid.all())
+    if background:
+        corners = np.reshape(dtm.bounds, (2, 2))
+        extra = np.random.default_rng(0).uniform(corners[0], corners[1], (_BACKGROUND_POINTS, 2))
+        extra = extra[np.isfinite(dtm.sample(*extra.T))]
+        x, y = np.append(x, extra[:, 0]), np.append(y, extra[:, 1])
+        slid = np.append(slid, np.zeros(len(extra), dtype=bool))
+        findings.note("Inventory", f"{len(extra)} random points stand in for stable ground")
+    return {"x": x.tolist(), "y": y.tolist(), "landslide": slid.tolist(), "background": background}

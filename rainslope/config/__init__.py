@@ -1,0 +1,1 @@
+"""The config model, one module per topic. `study` puts them together."""

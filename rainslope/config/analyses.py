@@ -1,0 +1,107 @@
+"""Optional analyses, observations to compare with, and how the run is carried out."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rainslope.config.base import Model, Name, OneOrMore, Point
+from rainslope.config.inputs import PiezometerFile
+from rainslope.config.seepage import Initial
+from rainslope.config.units import HOUR, Duration, Rate
+
+Names = Annotated[list[Name], Field(min_length=1), OneOrMore()]
+
+
+class Thresholds(Model):
+    """The least constant rain that brings FS to 1."""
+
+    durations: Annotated[list[Annotated[Duration, Field(gt=0)]], OneOrMore()] = Field(
+        min_length=1, max_length=50, description="Durations of rain."
+    )
+    antecedent: dict[Name, Initial] = Field(
+        {}, description="Named initial states to compare with the study's own."
+    )
+    max_intensity: Rate = Field(
+        0.3 / HOUR, gt=0, description="A slope that stands under this rain is `never_fails`."
+    )
+    sections: Names | None = Field(None, description="Only these sections. By default all.")
+
+    @model_validator(mode="after")
+    def _keeps_the_study_state(self) -> Self:
+        if "initial" in self.antecedent:
+            raise ValueError("'initial' is the study's own state. Choose another name")
+        return self
+
+
+class Correlation(Model):
+    """Correlation of two uncertain parameters' normal scores."""
+
+    between: tuple[str, str] = Field(description="Two parameters, each as `soil_name.key`.")
+    rho: float = Field(gt=-1, lt=1, description="The coefficient.")
+
+
+class Probability(Model):
+    """Probability of failure under uncertain soils and bedrock."""
+
+    realizations: int = Field(
+        30,
+        ge=2,
+        le=10_000,
+        description="Seepage solutions, each with its own bedrock and hydraulic values. Where "
+        "those are certain, the study's one solution is used.",
+    )
+    strength_samples: int = Field(
+        100, ge=1, le=100_000, description="Samples of strength and weight on each solution."
+    )
+    bedrock: bool = Field(True, description="Draw the bedrock from the kriging, if there is one.")
+    correlations: list[Correlation] = Field([], description="Pairs not listed are independent.")
+    seed: int = Field(0, ge=0, description="The same seed gives the same result.")
+    sections: Names | None = Field(None, description="Only these sections. By default all.")
+    scenarios: Names | None = Field(None, description="Only these scenarios. By default all.")
+
+
+class Piezometer(PiezometerFile):
+    """A record to draw beside the computed head, in scenarios with dated rain."""
+
+    section: Name = Field(description="The section it is compared on.")
+    distance: float | None = Field(None, description="Its distance along the section, m.")
+    at: Point | None = Field(None, description="In place of `distance`: [x, y] in the DTM's CRS.")
+    depth: float = Field(gt=0, description="Depth of its tip, m.")
+
+    @model_validator(mode="after")
+    def _has_a_place(self) -> Self:
+        self.require_one_of("distance", "at")
+        return self
+
+
+class Output(Model):
+    """What is kept and drawn."""
+
+    fields: Literal["all", "drawn", "none"] = Field(
+        "drawn", description="Which sections get fields.nc. `drawn` leaves out those of `auto`."
+    )
+    vtu: bool = Field(False, description="Also write those fields for ParaView.")
+    report_sections: int = Field(
+        6, ge=0, le=200, description="The report draws this many of the worst sections in full."
+    )
+    map_reach: float | None = Field(
+        None,
+        gt=0,
+        description="How far a section's FS spreads on the maps, m. By default half of "
+        "`sections.auto.spacing`, or 10 m (at least two cells) without it.",
+    )
+
+
+class Run(Model):
+    """Limits of a job."""
+
+    section_timeout: Duration = Field(
+        HOUR, gt=0, description="A section that takes longer in one stage fails."
+    )
+    batches: int | None = Field(
+        None,
+        ge=1,
+        le=100_000,
+        description="Jobs among which a file's lines, or the traced tiles, are shared. By default "
+        "it suits their number, or is 4 where another rule has yet to make the file.",
+    )

@@ -1,0 +1,121 @@
+"""A section with its soil zones, and the layers that follow from them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rainslope.arrays import Array
+from rainslope.files import read_json
+from rainslope.terrain.profile import Profile
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A soil's name and its bottom: a depth, a line of (x, z), or None for bedrock."""
+
+    name: str
+    bottom: float | list[tuple[float, float]] | None
+
+
+# Each zone's strata from the top down. The zone '' is the study's `soils`.
+Strata = dict[str, list[Stratum]]
+
+
+def height(line: Array | Sequence[Sequence[float]], x: Array) -> Array:
+    """Elevation of a polyline drawn in either direction. It runs level beyond its ends."""
+    points = np.asarray(line, dtype=float)
+    if points[0, 0] > points[-1, 0]:
+        points = points[::-1]
+    return np.interp(x, points[:, 0], points[:, 1])
+
+
+@dataclass(frozen=True)
+class Layers:
+    soils: list[str]
+    bottoms: list[Array]
+
+
+@dataclass(frozen=True)
+class Section:
+    """`zones` lists where each stretch starts and which zone it lies in."""
+
+    profile: Profile
+    zones: Sequence[tuple[float, str]] = ((-1e300, ""),)
+
+    def to_record(self) -> dict[str, Any]:
+        profile = self.profile
+        return {
+            "length_m": profile.length,
+            "warnings": list(profile.warnings),
+            "ground": profile.ground.tolist(),
+            "bedrock": profile.bedrock.tolist(),
+            "plan": None if profile.plan is None else profile.plan.tolist(),
+            "zones": list(self.zones),
+        }
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "Section":
+        plan = None if record["plan"] is None else np.array(record["plan"])
+        ground, bedrock = np.array(record["ground"]), np.array(record["bedrock"])
+        profile = Profile(ground, bedrock, plan, tuple(record["warnings"]))
+        return cls(profile, [(start, zone) for start, zone in record["zones"]])
+
+    @classmethod
+    def read(cls, path: Path) -> "Section":
+        return cls.from_record(read_json(path))
+
+    def cover(self, x: Array) -> Array:
+        return height(self.profile.ground, x) - height(self.profile.bedrock, x)
+
+    def contact_depths(self, layers: Layers, x: Array) -> Array:
+        """(x, contact): the depth of each layer's bottom, but for the last layer's."""
+        bottoms = np.reshape([height(bottom, x) for bottom in layers.bottoms], (-1, len(x)))
+        depths = np.clip(height(self.profile.ground, x) - bottoms, 0, self.cover(x))
+        return np.maximum.accumulate(depths, axis=0).T
+
+    def layers(self, strata: Strata) -> Layers:
+        """One stack for the whole section: the zones' first layers, then their second, and so on.
+
+        A zone's layers wedge out at its border, where each contact joins the same one of the next
+        zone. Were a deep layer to rise there, it would block slips and perched water.
+        """
+        order = list(dict.fromkeys(zone for _, zone in self.zones))
+        ground, bedrock, ramps = self.profile.ground, self.profile.bedrock, self._ramps()
+        lines = [[ground, *(self._bottom(layer.bottom) for layer in strata[z])] for z in order]
+        inside = [np.repeat([float(zone == one) for _, zone in self.zones], 2) for one in order]
+        soils, bottoms = [], []
+        for rank in range(max(len(strata[zone]) for zone in order)):
+            for position, zone in enumerate(order):
+                if rank < len(strata[zone]):
+                    # The zones up to this one have their layer of this rank already.
+                    below = [rank + (other <= position) for other in range(len(order))]
+                    parts = [
+                        own[n] if n < len(own) else bedrock
+                        for own, n in zip(lines, below, strict=True)
+                    ]
+                    x = np.unique(np.concatenate([ground[:, 0], ramps, *(p[:, 0] for p in parts)]))
+                    x = x[(x >= ground[0, 0]) & (x <= ground[-1, 0])]
+                    shares = [np.interp(x, ramps, flags) for flags in inside]
+                    z = sum(
+                        share * height(part, x) for share, part in zip(shares, parts, strict=True)
+                    )
+                    soils.append(strata[zone][rank].name)
+                    bottoms.append(np.column_stack([x, z]))
+        return Layers(soils, bottoms[:-1])
+
+    def _ramps(self) -> Array:
+        """Both ends of each stretch, drawn in from the borders by half the cover there."""
+        first, last = self.profile.ground[[0, -1], 0]
+        borders = np.array([first, *(start for start, _ in self.zones[1:]), last])
+        room = np.diff(borders) / 3
+        margin = np.zeros(len(borders))
+        margin[1:-1] = np.minimum.reduce([self.cover(borders[1:-1]) / 2 + 0.1, room[:-1], room[1:]])
+        return np.column_stack([(borders + margin)[:-1], (borders - margin)[1:]]).ravel()
+
+    def _bottom(self, bottom: Any) -> Array:
+        if isinstance(bottom, float | int):
+            return self.profile.ground - [0, bottom]
+        return self.profile.bedrock if bottom is None else np.array(bottom)

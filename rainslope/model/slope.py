@@ -1,0 +1,180 @@
+"""The stability problem of one section."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+import seepage
+import stability
+from rainslope.arrays import Array
+from rainslope.config.soil_laws import SoilLaw
+from rainslope.config.stability import GivenWater, Stability, Surface, WaterLevels
+from rainslope.errors import SectionError
+from rainslope.model.columns import Columns
+from rainslope.model.micro_relief import MicroRelief
+from rainslope.model.section import Section, Strata
+from rainslope.model.suction import wettest_times
+from stability import Material
+
+_SEARCH_KEYS = ("min_depth", "max_depth", "min_length", "max_length", "entry", "exit")
+
+
+@contextmanager
+def as_section_error() -> Iterator[None]:
+    try:
+        yield
+    except (stability.StabilityError, ValueError) as error:
+        raise SectionError(str(error)) from error
+
+
+class SlopeSettings(BaseModel):
+    """All that FS depends on, but for the section and its pressures. Soils go by name.
+
+    Of the methods in `stability`, the first is used.
+    """
+
+    stability: Stability
+    strata: Strata
+    laws: dict[str, SoilLaw]
+    materials: dict[str, Material]
+
+
+class SlopeModel:
+    def __init__(
+        self, name: str, section: Section, mesh: seepage.Mesh, settings: SlopeSettings
+    ) -> None:
+        self.name, self.section, self.mesh, self.settings = name, section, mesh, settings
+        self.config, self.layers = settings.stability, section.layers(settings.strata)
+        method = self.config.method[0]
+        with as_section_error():
+            self.method = stability.load_method(method.name, method.options or None)
+
+    @cached_property
+    def columns(self) -> Columns:
+        laws = [self.settings.laws[name].build() for name in self.layers.soils]
+        return Columns(self.section, self.layers, self.mesh, laws)
+
+    @cached_property
+    def search(self) -> stability.Search:
+        config = self.config
+        surfaces = [_surface(s) for s in config.surfaces if s.section in (None, self.name)]
+        if not surfaces and not config.shapes:
+            raise SectionError("stability.shapes is empty and none of the surfaces is for it")
+        return stability.Search(
+            shapes=tuple(config.shapes),
+            surfaces=tuple(surfaces),
+            slices=config.slices,
+            effort=config.effort,
+            **{key: getattr(config, key) for key in _SEARCH_KEYS},
+        )
+
+    def materials(self, by_name: Mapping[str, Material]) -> tuple[Material, ...]:
+        return tuple(by_name[name] for name in self.layers.soils)
+
+    def slope(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Slope:
+        config, crack, roots = self.config, self.config.tension_crack, self.config.roots
+        pond = config.standing_water
+        loads = [load for load in config.surcharges if load.section in (None, self.name)]
+        return stability.Slope(
+            ground=self.section.profile.ground,
+            bedrock=self.section.profile.bedrock,
+            materials=self.materials(self.settings.materials),
+            layer_bottoms=tuple(self.layers.bottoms),
+            water=self._water(times, on_edges),
+            suction=config.suction if config.water == "computed" else self._given_suction(),
+            suction_cap=config.suction_cap,
+            kh=config.kh,
+            surcharges=tuple(
+                stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads
+            ),
+            tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
+            roots=stability.Roots(**roots.model_dump()) if roots else None,
+            standing_water=(pond.left, pond.right) if isinstance(pond, WaterLevels) else pond,
+        )
+
+    def analyse(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Result:
+        with as_section_error():
+            return self._analyse(self.slope(times, on_edges))
+
+    def analyse_variants(
+        self,
+        times: Array,
+        on_edges: NDArray[np.floating],
+        variants: Sequence[Sequence[Material]],
+        warn: Callable[[str], None],
+    ) -> Array:
+        with as_section_error():
+            slope = self.slope(times, on_edges)
+            fs = stability.analyse_variants(slope, variants, self.method, self.search, warn)
+            if relief := self._micro_relief:
+                smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+                fs = np.minimum(
+                    fs, stability.analyse_variants(smooth, variants, self.method, search)
+                )
+            return fs
+
+    def without_suction(
+        self, times: Array, on_edges: NDArray[np.floating]
+    ) -> stability.Result | None:
+        """At the times that may be the worst. None if suction adds nothing as it is."""
+        computed = self.config.water == "computed"
+        if (self.config.suction if computed else self._given_suction()) == "none":
+            return None
+        wettest = wettest_times(on_edges, self._weight_follows_water)
+        with as_section_error():
+            slope = replace(self.slope(times[wettest], on_edges[wettest]), suction="none")
+            return self._analyse(slope)
+
+    def _analyse(self, slope: stability.Slope) -> stability.Result:
+        result = stability.analyse(slope, self.method, self.search)
+        if relief := self._micro_relief:
+            smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+            return relief.lower_of(result, stability.analyse(smooth, self.method, search))
+        return result
+
+    @cached_property
+    def _micro_relief(self) -> MicroRelief | None:
+        return MicroRelief.of(self.section) if self.config.shapes else None
+
+    @property
+    def _weight_follows_water(self) -> bool:
+        return any(soil.dry_unit_weight for soil in self.materials(self.settings.materials))
+
+    def _given_suction(self) -> Any:
+        """Given water has no saturation to scale suction by."""
+        return "phi_b" if self.config.suction == "phi_b" else "none"
+
+    def _water(self, times: Array, on_edges: NDArray[np.floating]) -> Any:
+        water = self.config.water
+        if isinstance(water, GivenWater):
+            if water.ru is not None:
+                return stability.Ru(value=water.ru)
+            return stability.PiezometricLine(points=_left_to_right(water.piezometric_line))
+        if water == "none":
+            return None
+        head = self.columns.pressure_head(on_edges)
+        wanted = {
+            "effective_saturation": self.config.suction == "effective_saturation",
+            "water_content": self._weight_follows_water,
+        }
+        derived = {key: self.columns.soil_property(key, head) for key in wanted if wanted[key]}
+        return stability.PressureField(
+            times=times, x=self.columns.x, z=self.columns.z, pressure_head=head, **derived
+        )
+
+
+def _left_to_right(points: Any) -> Array:
+    line = np.array(points, dtype=float)
+    return line if line[0, 0] <= line[-1, 0] else line[::-1]
+
+
+def _surface(surface: Surface) -> stability.Circle | stability.Polyline:
+    if surface.circle is not None:
+        return stability.Circle(**surface.circle.model_dump())
+    return stability.Polyline(points=_left_to_right(surface.polyline))

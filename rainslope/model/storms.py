@@ -1,0 +1,68 @@
+"""A scenario's rain on one section, and the times at which results are wanted."""
+
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel
+
+import seepage
+from rainslope.arrays import Array
+from rainslope.config.units import DAY
+from rainslope.terrain.profile import Profile
+
+LONGEST_WAIT = 3650 * DAY  # after the rain, for pressure to peak
+_WAIT_GROWTH = 0.2
+
+
+class Hyetograph(BaseModel):
+    """`rates` in m/s between `times` in s. `at` is the gauge's place on the map."""
+
+    name: str
+    times: list[float]
+    rates: list[float]
+    at: tuple[float, float] | None = None
+
+
+class Storm(BaseModel):
+    """A scenario as read. Times are s from its `start`, which is a date if the rain has dates.
+
+    With `until_peak` the run goes on past `ends`, until pressure has peaked at every depth.
+    """
+
+    gauges: list[Hyetograph]
+    rain_ends: float
+    ends: float
+    start: str | None = None
+    until_peak: bool = False
+    evaporation: seepage.Evaporation | None = None
+
+    @classmethod
+    def constant(cls, intensity: float, duration: float) -> "Storm":
+        """A design storm, followed until pressure has peaked."""
+        gauge = Hyetograph(name="design", times=[0.0, duration], rates=[intensity])
+        return cls(gauges=[gauge], rain_ends=duration, ends=duration, until_peak=True)
+
+    @classmethod
+    def read(cls, path: Path) -> "Storm":
+        return cls.model_validate_json(path.read_bytes())
+
+    def nearest_gauge(self, profile: Profile) -> int:
+        if len(self.gauges) < 2:
+            return 0
+        middle = profile.on_map(np.array([profile.ground[[0, -1], 0].mean()]))
+        return int(np.argmin(np.hypot(*(np.array([gauge.at for gauge in self.gauges]) - middle).T)))
+
+    def output_times(self, every: float) -> Array:
+        """Regular times, with the end of the rain and the end of the scenario."""
+        marks = np.unique([0.0, self.rain_ends, self.ends])
+        regular = np.arange(0, self.ends, every)
+        distinct = np.abs(regular[:, None] - marks).min(axis=1) > 1e-3
+        return np.sort(np.concatenate([marks, regular[distinct]]))
+
+    def all_times(self, every: float) -> Array:
+        """The output times, and later ones that thin out as the dry spell grows long."""
+        later = [self.ends]
+        while later[-1] < self.ends + LONGEST_WAIT:
+            intervals = max((later[-1] - self.rain_ends) * _WAIT_GROWTH // every, 1)
+            later.append(every * (np.floor((later[-1] + 1e-3) / every) + intervals))
+        return np.append(self.output_times(every), later[1:])

@@ -1,0 +1,1 @@
+"""Reproduces the experiments of Gatti et al. as figures and a table. See docs/paper.md."""

@@ -1,0 +1,71 @@
+"""Shares a study's sections among jobs."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rainslope.checks.findings import Findings
+from rainslope.checks.ground import Ground, lay_tiles
+from rainslope.config.inputs import VectorFile
+from rainslope.config.source import Source
+from rainslope.config.study import Study
+from rainslope.errors import InputError
+from rainslope.stages.inputs import files_named_in
+from rainslope.stages.scope import Batch
+from rainslope.store.layout import slug
+
+# With this many drawn sections or fewer, each has its own jobs.
+_FEW_SECTIONS = 12
+_LARGEST_BATCH = 48
+_UNKNOWN_COUNT = 4
+
+
+def files_yet_to_make(study: Study) -> bool:
+    """Whether a file that sets the number of sections is missing, as when a rule will make it."""
+    return not all(map(Path.exists, files_named_in([study.terrain, study.sections])))
+
+
+def plan_batches(study: Study, source: Source, count_known: bool) -> Iterator[Batch]:
+    """The number of shares affects only speed: each job takes its part of what it finds."""
+    given = study.sections
+    named = [*(given.lines if isinstance(given.lines, dict) else ()), *given.profiles]
+    size = _batch_size(len(named))
+    drawn = [
+        Batch(f"drawn-{slug(named[first])}", tuple(named[first : first + size]))
+        for first in range(0, len(named), size)
+    ]
+
+    def shares(kind: str, count: Callable[[Study, Source], int]) -> Iterator[Batch]:
+        try:
+            total = study.run.batches or (count(study, source) if count_known else _UNKNOWN_COUNT)
+        except InputError:  # the check will say why
+            total = _UNKNOWN_COUNT
+        for part in range(total):
+            yield Batch(f"{kind}-{part}", share=(part, total), traced=kind == "tile")
+
+    if isinstance(given.lines, VectorFile):
+        yield from shares("lines", _line_batches)
+    yield from drawn
+    if given.auto:
+        yield from shares("tile", _tiles)
+
+
+def _batch_size(sections: int) -> int:
+    return min(_LARGEST_BATCH, sections // _FEW_SECTIONS * 4) if sections > _FEW_SECTIONS else 1
+
+
+def _line_batches(study: Study, source: Source) -> int:
+    from rainslope.readers.vectors import read_features
+
+    file = study.sections.lines
+    assert isinstance(file, VectorFile)
+    count = len(read_features(file.file, file.layer, "LineString", "layer").shapes)
+    return -(-count // _batch_size(count))
+
+
+def _tiles(study: Study, source: Source) -> int:
+    from rainslope.readers.raster import open_dtm
+
+    assert study.terrain is not None
+    ground = Ground()
+    lay_tiles(study, open_dtm(study.terrain), ground, Findings(source))
+    return len(ground.tiles)

@@ -1,0 +1,146 @@
+"""The code that a job runs, derived from its imports, so that a change re-runs what it touches."""
+
+import ast
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib import machinery, metadata, util
+from pathlib import Path
+
+from rainslope.store.records import digest
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def code_fingerprint(roots: Iterable[Path]) -> str:
+    """Of these modules, all that they import, and the versions of the libraries among those."""
+    files, libraries = imported(roots)
+    return digest(sorted(map(_sha256, files)), sorted(libraries))
+
+
+def library_root(name: str) -> Path:
+    return _files_of(name, _PACKAGE.parent)[0]
+
+
+def module_files(module: Path) -> list[Path]:
+    """A user's module and those of the user's that it imports."""
+    return sorted(file for file in imported([module])[0] if not _is_ours(file))
+
+
+def plugin_files(name: str, options: dict) -> list[Path]:
+    """Empty for a built-in method, and for one that cannot be found, which the check reports."""
+    import stability
+
+    file = name.rpartition(":")[0]
+    if name in stability.METHODS:
+        return []
+    with suppress(stability.PluginError, ValueError):
+        stability.load_method(name, options or None)  # it may add its helpers' folder to the path
+    if file.endswith(".py"):
+        return module_files(Path(file))
+    with suppress(stability.PluginError):
+        entry = metadata.entry_points(group="rainslope.stability")
+        package = [e.module.partition(".")[0] for e in entry if e.name == name]
+        sources = _files_of(package[0], _PACKAGE) if package else []
+        return sorted({file for source in sources for file in module_files(source)})
+    return []
+
+
+def imported(roots: Iterable[Path]) -> tuple[set[Path], set[str]]:
+    """Source files, and installed libraries as name==version."""
+    files: set[Path] = set()
+    libraries: set[str] = set()
+    waiting = list(roots)
+    while waiting:
+        if (file := waiting.pop()) in files:
+            continue
+        files.add(file)
+        for name in _imports(file) if file.suffix == ".py" and file.is_file() else ():
+            top = name.partition(".")[0]
+            if top == "rainslope":
+                waiting += _own_module(name)
+            elif top in _installed() and not (file.parent / f"{top}.py").exists():
+                libraries |= _versions(top)
+            elif top not in sys.stdlib_module_names:
+                waiting += _files_of(top, file.parent)
+    return files, libraries
+
+
+def _imports(file: Path) -> list[str]:
+    stat = file.stat()
+    return _parsed_imports(file, stat.st_size, stat.st_mtime_ns)
+
+
+@cache
+def _parsed_imports(file: Path, *version: int) -> list[str]:
+    """Also those inside functions. `from a import b` gives a.b, which may be no module."""
+    try:
+        return list(_names(ast.parse(file.read_bytes())))
+    except (SyntaxError, ValueError):
+        return []
+
+
+def _names(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.level == 0:
+        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from _names(child)
+
+
+@cache
+def _own_module(name: str) -> list[Path]:
+    """The module, the packages above it, and their folders of data, such as the report's page."""
+    files, folder = [_PACKAGE / "__init__.py"], _PACKAGE
+    for part in name.split(".")[1:]:
+        if not (folder / part).is_dir():
+            return files + [file for file in [folder / f"{part}.py"] if file.exists()]
+        folder /= part
+        files += [folder / "__init__.py"]
+        files += [file for file in folder.glob("*/*") if file.suffix not in (".py", ".pyc")]
+    return files
+
+
+def _files_of(top: str, beside: Path) -> list[Path]:
+    """A whole module or package, since it may import its own parts in any way."""
+    spec = machinery.PathFinder.find_spec(top, [str(beside)])
+    if spec is None or spec.origin is None:
+        with suppress(ImportError, ValueError):
+            spec = util.find_spec(top) or spec
+    if spec and spec.submodule_search_locations:
+        return sorted(
+            f for folder in spec.submodule_search_locations for f in Path(folder).rglob("*.py")
+        )
+    return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []
+
+
+def _is_ours(file: Path) -> bool:
+    return any(
+        file.is_relative_to(library_root(top).parent) for top in ("seepage", "stability")
+    ) or (file.is_relative_to(_PACKAGE))
+
+
+@cache
+def _installed() -> dict[str, list[metadata.Distribution]]:
+    """Others' top-level modules. `packages_distributions` would take ten times as long."""
+    found: dict[str, list[metadata.Distribution]] = {}
+    for distribution in metadata.distributions():
+        paths = (distribution.read_text("RECORD") or "").splitlines()
+        tops = {path.partition(",")[0].partition("/")[0].partition(".")[0] for path in paths}
+        for top in tops if "rainslope" not in tops else ():
+            found.setdefault(top, []).append(distribution)
+    return found
+
+
+@cache
+def _versions(top: str) -> set[str]:
+    return {f"{library.name}=={library.version}" for library in _installed()[top]}
+
+
+def _sha256(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else ""

@@ -1,0 +1,185 @@
+"""Checks a study, claims its output folder, starts Snakemake, and says how it went."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from rainslope import bundle
+from rainslope.checks.study import check_study
+from rainslope.config.source import Source
+from rainslope.config.study import Study
+from rainslope.errors import InputError
+from rainslope.files import read_json, write_json
+from rainslope.pipeline.processes import claim, die_with_parent
+from rainslope.pipeline.settings_files import has_run
+from rainslope.progress import say
+from rainslope.store import layout
+from rainslope.terrain.mesh_system import require_gmsh
+
+# Options with which Snakemake stops short, so that there is no outcome to announce.
+_NO_RUN = {
+    "-n",
+    "-np",
+    "-pn",
+    "--dry-run",
+    "--dryrun",
+    "--lint",
+    "--dag",
+    "--rulegraph",
+    "--summary",
+    "--list",
+}
+_NO_RUN |= {"--until", "-U", "--omit-from", "-O", "--unlock", "--detailed-summary", "--report"}
+_NO_RUN |= {"--filegraph", "--list-rules", "--touch", "--delete-all-output"}
+# These would be overridden without a word.
+_TAKEN = {
+    "--config",
+    "-C",
+    "--configfile",
+    "--configfiles",
+    "--directory",
+    "-d",
+    "--snakefile",
+    "-s",
+}
+_CANCELLING_SECONDS = 60.0
+# Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
+_CHATTER = re.compile(
+    r"$|\[\w{3} \w{3} |Select jobs|Execute \d|Finished jobid|Using |Assuming |Provided "
+    r"|Building DAG|Rules claiming|Job stats|job +count|-+ +-+$|\w+ +\d+$|Complete log"
+    r"|Elapsed time|SNAKEMAKE$|=+$|RuleException:$|CalledProcessError in|WorkflowError:$"
+    r"|At least one job|Exiting because a job|Command .* non-zero exit status [12]\.$"
+)
+
+
+def prepare(source: Source, tell: Callable[[str], None] = say) -> Study:
+    """Check all of a study before anything is written. Raises InputError."""
+    checked = check_study(source)
+    for warning in checked.findings.warnings:
+        tell(f"Warning: {warning}")
+    require_gmsh()
+    return checked.study
+
+
+def launch(
+    source: Source,
+    out: Path,
+    cores: int | None,
+    options: Sequence[str] = (),
+    tell: Callable[[str], None] = say,
+) -> int:
+    """Run a study, and return Snakemake's exit status. `tell` gets each line of progress."""
+    for flag in sorted(_flags(options) & _TAKEN):
+        raise InputError(flag, "", "rainslope sets this option itself", "Use --set or --out.")
+    study = prepare(source, tell)
+    on_cluster = "SNAKEMAKE_PROFILE" in os.environ or any(
+        option.startswith(("--profile", "--executor", "-e")) for option in options
+    )
+
+    def follow_parent() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job starts with it ignored
+        die_with_parent(signal.SIGINT if on_cluster else signal.SIGKILL)
+
+    with claim(out):
+        write_json(out / layout.SOURCE, source.to_record(study.as_given()))
+        snakemake = subprocess.Popen(
+            _command(out, cores, options, on_cluster),
+            env=_environment(out),
+            preexec_fn=follow_parent,
+            stderr=None if options else subprocess.PIPE,
+            errors="replace",
+        )
+        with snakemake:
+            try:
+                for line in snakemake.stderr or ():
+                    if not _CHATTER.match(line):
+                        tell(line.rstrip())
+                return snakemake.wait()
+            except BaseException:
+                _cancel(snakemake)
+                raise
+
+
+def stops_short(options: Sequence[str]) -> bool:
+    return bool(_flags(options) & _NO_RUN)
+
+
+def is_summarized(out: Path) -> bool:
+    """Whether the tables are those of the study as it was last planned."""
+    return (out / layout.OUTCOME).exists() and has_run(out / layout.settings_file("summarize", ""))
+
+
+def _flags(options: Sequence[str]) -> set[str]:
+    return {option.partition("=")[0] for option in options}
+
+
+def _cancel(snakemake: subprocess.Popen[str]) -> None:
+    """On SIGINT Snakemake cancels a cluster's jobs, but it waits for local ones."""
+    snakemake.send_signal(signal.SIGINT)
+    deadline = time.monotonic() + _CANCELLING_SECONDS
+    while snakemake.poll() is None and time.monotonic() < deadline:
+        time.sleep(0.2)
+        with suppress(psutil.Error):
+            for child in psutil.Process(snakemake.pid).children():
+                if str(bundle.STEPS) in " ".join(child.cmdline()):
+                    child.terminate()
+    snakemake.kill()
+
+
+def _command(out: Path, cores: int | None, options: Sequence[str], on_cluster: bool) -> list[str]:
+    command = [sys.executable, "-P", "-m", "snakemake", *options]
+    command += ["--snakefile", str(bundle.SNAKEFILE), "--directory", str(out.absolute())]
+    command += ["--config", "launched=true", "out=."]
+    if not any(option.startswith("--workflow-profile") for option in options):
+        command += ["--workflow-profile", str(bundle.PROFILE)]
+    if on_cluster and " " in sys.executable:
+        say(
+            f"Warning: Snakemake's cluster jobs cannot start from {sys.executable}, whose path "
+            "has a space. Install rainslope in a folder without one."
+        )
+    if not any(option.startswith(("--cores", "-c")) for option in options):
+        command += ["--cores", str(cores or "all")] if cores or not on_cluster else []
+    if not options:
+        command += ["--quiet", "rules", "host"]
+    return command
+
+
+def _environment(out: Path) -> dict[str, str]:
+    """Numba and Snakemake cache in the home folder, which a service account may lack."""
+    environment = dict(os.environ)
+    cache = Path(environment.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    if not os.access(cache if cache.exists() else cache.parent, os.W_OK):
+        environment["XDG_CACHE_HOME"] = str((out / layout.STATE / "cache").absolute())
+    return environment
+
+
+def announce(out: Path) -> int:
+    """Print the outcome and return the exit status."""
+    if not is_summarized(out):
+        say(f"{out / layout.SUMMARY} and the report were not brought up to date.")
+        return 1
+    outcome = read_json(out / layout.OUTCOME)
+    heading = " Lowest FS:" if outcome["lowest"] else ""
+    print(f"\n{outcome['assessed']} of {outcome['rows']} assessments are ok.{heading}")
+    for row in outcome["lowest"]:
+        when = "" if row["t_fs_min_h"] is None else f" at {row['t_fs_min_h']:.4g} h"
+        fails = "" if row["t_failure_h"] is None else f", reaches 1 at {row['t_failure_h']:.4g} h"
+        where = f"{row['section']}, {row['scenario']}, {row['method']}"
+        print(f"  {row['fs_min']:.3f}{when} (from {row['fs_initial']:.3f}{fails}): {where}")
+    if outcome["with_warnings"]:
+        print(f"Assessments with warnings, which the report lists: {outcome['with_warnings']}.")
+    for failure in outcome["failures"]:
+        print(f"FAILED {failure}")
+    if outcome["more_failures"]:
+        print(f"... and {outcome['more_failures']} more failures; see {out / layout.SUMMARY}.")
+    if (out / layout.REPORT).exists():
+        print(f"Report: {(out / layout.REPORT).absolute()}")
+    return 1 if outcome["failures"] else 0

@@ -1,0 +1,217 @@
+"""Gathers what the page shows, and draws its figures."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rainslope.config.inputs import Terrain
+from rainslope.config.units import HOUR, METRES_PER_SECOND, parse_quantity
+from rainslope.files import read_json
+from rainslope.notices import kind_of
+from rainslope.report import analysis_figures, section_figures
+from rainslope.report.assumptions import assumptions
+from rainslope.report.section_view import SectionView, gauge_of
+from rainslope.results.stored import SectionResult, StoredRun
+from rainslope.store import layout
+from rainslope.store.layout import slug
+from rainslope.store.records import Record
+
+_MOST_VIEWS = 24
+_MOST_MAPS = 12
+
+Drawing = Callable[[], Figure]
+
+
+class Content:
+    """`show` gets each figure's name and the function that draws it, and returns its address."""
+
+    def __init__(self, run: StoredRun, show: Callable[[str, Drawing], str]) -> None:
+        self.run, self.show, self.config = run, show, run.config
+        self.sections: dict[str, SectionResult] = {}
+        self.rows: list[Record] = []
+        self.thresholds: list[Record] = []
+        self.probabilities: list[Record] = []
+        for section in run.sections():
+            self.rows += section.rows()
+            self.thresholds += section.threshold_rows()
+            self.probabilities += (row | {"history": None} for row in section.probability_rows())
+            self.sections[section.name] = replace(section)  # without the records that it has read
+        self.ranked = sorted(
+            (r for r in self.rows if r["status"] == "ok"), key=lambda r: r["fs_min"]
+        )
+        self.probabilities.sort(key=lambda row: -(row["probability"] or 0))
+        self.order = list(dict.fromkeys(row["section"] for row in self.ranked))
+        self.count = self.config["output"]["report_sections"]
+
+    @classmethod
+    def drawings(cls, run: StoredRun) -> dict[str, Drawing]:
+        """Every figure of the page, not yet drawn."""
+        found: dict[str, Drawing] = {}
+
+        def keep(name: str, draw: Drawing) -> str:
+            found[name] = draw
+            return name
+
+        cls(run, keep)._figures()
+        return found
+
+    def _figures(self) -> dict[str, Any]:
+        return {
+            **self._maps(),
+            "views": list(self._views()),
+            "piezometers": list(self._piezometers()),
+            "threshold_figures": list(self._threshold_figures()),
+            "probability_figures": list(self._probability_figures()),
+            "scores": list(self._scores()),
+        }
+
+    def for_page(self) -> dict[str, Any]:
+        extras = self.thresholds + self.probabilities
+        return {
+            "title": self.config["title"] or "Slope stability under rain",
+            "section_count": len(self.sections),
+            "failing_sections": len({row["section"] for row in self.ranked if row["fs_min"] <= 1}),
+            "unstable_sections": len({r["section"] for r in self.ranked if r["fs_initial"] <= 1}),
+            "unfinished_sections": len(
+                {r["section"] for r in self.ranked if r["minimum_reached"] == "no"}
+            ),
+            "rows": self.rows,
+            "ranked": self.ranked,
+            "worst": self._worst(),
+            "worst_without_suction": min(
+                (row for row in self.ranked if row["fs_min_no_suction"] is not None),
+                key=lambda row: row["fs_min_no_suction"],
+                default=None,
+            ),
+            "failed": [row for row in self.rows + extras if row["status"] == "failed"],
+            "warnings": self.run.provenance["warnings"],
+            "section_warnings": self._grouped_warnings(),
+            "thresholds": self.thresholds,
+            "probabilities": self.probabilities,
+            "understood": self.run.inputs["understood"],
+            "assumptions": assumptions(self.config),
+            "provenance": self.run.provenance,
+            "map_method": self.run.methods[0],
+            **self._figures(),
+        }
+
+    def _worst(self) -> Record | None:
+        if not self.ranked:
+            return None
+        row = dict(self.ranked[0])
+        result, start = self.sections[row["section"]], self.run.storm(row["scenario"]).start
+        assessment = result.assessment(row["scenario"], row["method"])
+        if assessment and result.section and len(surface := assessment.surfaces[assessment.worst]):
+            row["span"] = surface[[0, -1], 0].tolist()
+            if result.line is not None:
+                row["place"] = result.section.profile.on_map(surface[:, 0]).mean(axis=0).tolist()
+            if start:
+                moment = datetime.fromisoformat(start) + timedelta(hours=row["t_fs_min_h"])
+                row["date"] = f"{moment:%Y-%m-%d %H:%M}"
+        return row
+
+    def _grouped_warnings(self) -> list[dict[str, str]]:
+        """Warnings that differ only in their numbers, each with the sections that have it."""
+        groups: dict[str, dict[str, str]] = {}
+        notes = [(row["section"], text) for row in self.ranked for text in row["warnings"]]
+        for analysis, rows in (
+            ("thresholds", self.thresholds),
+            ("probability", self.probabilities),
+        ):
+            notes += [(r["section"], f"{analysis}: {text}") for r in rows for text in r["warnings"]]
+        for section, text in notes:
+            groups.setdefault(kind_of(text), {}).setdefault(section, text)
+        return list(groups.values())
+
+    def _views(self) -> Iterator[dict[str, Any]]:
+        chosen = self.order[: self.count]
+        pairs: dict[tuple[str, str], Record] = {}
+        for row in self.ranked:
+            if row["section"] in chosen:
+                pairs.setdefault((row["section"], row["scenario"]), row)
+        for (name, scenario), row in list(pairs.items())[: max(_MOST_VIEWS, self.count)]:
+            view = SectionView.of(self.sections[name], scenario, row["method"])
+            draw = partial(section_figures.section_figure, view, f"{name:.40}, {scenario:.40}")
+            image = self.show(f"section.{slug(name)}.{slug(scenario)}", draw)
+            yield {"row": row, "image": image, "data": view.for_page()}
+
+    def _piezometers(self) -> Iterator[dict[str, Any]]:
+        for name, piezometer in self.run.inputs["piezometers"].items():
+            result = self.run.section(piezometer["section"])
+            for scenario in filter(result.is_solved, piezometer["measured"]):
+                shown = piezometer | {"name": name, "scenario": scenario}
+                if heads := section_figures.compare_heads(result, scenario, piezometer):
+                    shown["image"] = self.show(
+                        f"piezometer.{slug(name)}.{slug(scenario)}", heads.figure
+                    )
+                    shown |= {"rms": np.sqrt(np.mean(heads.misfit**2)), "bias": heads.misfit.mean()}
+                yield shown
+
+    def _threshold_figures(self) -> Iterator[tuple[str, str]]:
+        found = {row["section"] for row in self.thresholds if row["status"] != "failed"}
+        for name in [name for name in self.order if name in found][: self.count]:
+            rows = [r for r in self.thresholds if r["section"] == name and r["status"] != "failed"]
+            gauges = {s: g for s in self.run.scenarios if (g := gauge_of(self.sections[name], s))}
+            most = parse_quantity(self.config["thresholds"]["max_intensity"], METRES_PER_SECOND, "")
+            draw = partial(analysis_figures.threshold_figure, rows, gauges, most * 1000 * HOUR)
+            yield name, self.show(f"thresholds.{slug(name)}", draw)
+
+    def _probability_figures(self) -> Iterator[tuple[Record, str]]:
+        for chosen in [row for row in self.probabilities if row["status"] == "ok"][: self.count]:
+            for row in self.sections[chosen["section"]].probability_rows():
+                if row["scenario"] == chosen["scenario"]:
+                    name = f"probability.{slug(row['section'])}.{slug(row['scenario'])}"
+                    rain_hours = self.run.storm(row["scenario"]).rain_ends / HOUR
+                    yield (
+                        row,
+                        self.show(
+                            name, partial(analysis_figures.probability_figure, row, rain_hours)
+                        ),
+                    )
+
+    def _scores(self) -> Iterator[dict[str, Any]]:
+        path = self.run.out / layout.SCORES
+        if self.config["inventory"] and path.exists():
+            for scenario, scores in read_json(path).items():
+                image = self.show(
+                    f"roc.{slug(scenario)}", partial(analysis_figures.roc_figure, scores)
+                )
+                yield scores | {"scenario": scenario, "image": image}
+
+    def _maps(self) -> dict[str, Any]:
+        lines = {name: s.line for name, s in self.sections.items() if s.line is not None}
+        out, bedrock = self.run.out, self.run.bedrock
+        worst_first = dict.fromkeys(
+            [*(row["scenario"] for row in self.ranked), *self.run.scenarios]
+        )
+        mapped = [name for name in worst_first if lines and (out / layout.fs_raster(name)).exists()]
+        kriged = bedrock and (out / layout.BEDROCK_RASTER).exists()
+        shown: dict[str, Any] = {"maps": []}
+        if not mapped and not kriged:
+            return shown
+        from rainslope.report import map_figures
+
+        raster = out / (layout.fs_raster(mapped[0]) if mapped else layout.BEDROCK_RASTER)
+        basemap = map_figures.Basemap.of(
+            Terrain.model_validate(self.config["terrain"]), raster, lines
+        )
+        for scenario in mapped[:_MOST_MAPS]:
+            key = (scenario, self.run.methods[0])
+            rows = [row for row in self.rows if (row["scenario"], row["method"]) == key]
+            failed = {row["section"] for row in rows if row["status"] != "ok"}
+            fails = any(row["t_failure_h"] is not None for row in rows)
+            failure = out / layout.failure_time_raster(scenario) if fails else None
+            fs, named = out / layout.fs_raster(scenario), self.order[: self.count]
+            draw = partial(map_figures.hazard_figure, basemap, fs, failure, failed, named)
+            shown["maps"].append((scenario, self.show(f"map.{slug(scenario)}", draw)))
+        if bedrock and kriged:
+            draw = partial(
+                map_figures.bedrock_figure, basemap, out / layout.BEDROCK_RASTER, bedrock
+            )
+            shown["bedrock"] = bedrock["diagnostics"] | {"image": self.show("bedrock", draw)}
+        return shown

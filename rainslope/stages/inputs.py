@@ -1,0 +1,72 @@
+"""Reads the users' files: all of them for the check, and each scenario's rain for the solver."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel
+
+from rainslope.config.inputs import Terrain
+from rainslope.config.scenarios import GaugeNetwork, Scenario
+from rainslope.datasets import dataset_files
+from rainslope.stages.base import Stage
+from rainslope.stages.scope import Scope
+from rainslope.store.layout import job_file, slug
+
+CHECKED = job_file("check_inputs", "")
+
+
+def storm_file(scenario: str) -> Path:
+    return job_file("read_rain", slug(scenario))
+
+
+def files_named_in(value: Any) -> Iterator[Path]:
+    """Every path in a part of the config."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel | dict):
+        yield from files_named_in(list(dict(value).values()))
+    elif isinstance(value, list):
+        for item in value:
+            yield from files_named_in(item)
+
+
+def every_input(scope: Scope) -> list[Path]:
+    study = scope.study
+    depth = dataset_files(files_named_in(study.bedrock and study.bedrock.depth), raster=True)
+    plugins = [file for method in study.stability.method for file in scope.plugin_files(method)]
+    named = dataset_files(files_named_in(study))
+    return sorted({*named, *scope.dtm, *depth, *plugins, *scope.law_files})
+
+
+class CheckInputs(Stage):
+    """No table is written unless this passes. `source` is the config, with its lines."""
+
+    rule = "check_inputs"
+
+    source: dict[str, Any]
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        source = scope.source.to_record(scope.study.as_given())
+        yield cls(inputs={"files": every_input(scope)}, source=source)
+
+
+class ReadRain(Stage):
+    rule = "read_rain"
+
+    name: str
+    scenario: Scenario
+    terrain: Terrain | None  # to place gauges on
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        for name, scenario in scope.study.scenarios.items():
+            placed = isinstance(scenario.rain, GaugeNetwork)
+            yield cls(
+                job=slug(name),
+                inputs={"rain": [*files_named_in(scenario)], "dtm": scope.dtm if placed else []},
+                name=name,
+                scenario=scenario,
+                terrain=scope.study.terrain if placed else None,
+            )

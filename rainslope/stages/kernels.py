@@ -1,0 +1,36 @@
+"""Compiles the numerical kernels once, before the jobs that would each compile them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, Self
+
+from rainslope.config.stability import Method
+from rainslope.stages.base import Stage
+from rainslope.stages.scope import Scope
+from rainslope.store.layout import job_file
+
+SEEPAGE_KERNELS = job_file("compile_kernels", "seepage")
+
+
+def stability_kernels(method: Method) -> Path:
+    """Bishop's method has kernels of its own, which are all that most studies need."""
+    return job_file("compile_kernels", "bishop" if method.name == "bishop" else "stability")
+
+
+class CompileKernels(Stage):
+    rule = "compile_kernels"
+
+    job: Literal["seepage", "bishop", "stability"]
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        yield cls(job="seepage")
+        yield (bishop := cls(job="bishop"))
+        if {stability_kernels(method) for method in scope.study.stability.method} - {
+            *bishop.outputs
+        }:
+            yield cls(job="stability", inputs={"kernels": bishop.outputs})
+
+    @property
+    def library(self) -> str:
+        return "seepage" if self.job == "seepage" else "stability"

@@ -1,0 +1,95 @@
+"""Runs the realizations, a few to a job, and turns them into a probability of failure."""
+
+from collections.abc import Iterator
+from typing import Self
+
+from rainslope.checks.findings import Findings
+from rainslope.checks.uncertainty import sampling_design
+from rainslope.config.geometry import Mesh
+from rainslope.model.flow import FlowSettings
+from rainslope.model.slope import SlopeSettings
+from rainslope.stages.base import Stage
+from rainslope.stages.inputs import storm_file
+from rainslope.stages.kernels import SEEPAGE_KERNELS
+from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.stability import slope_inputs, slope_settings
+from rainslope.store import layout
+from rainslope.uncertainty.variables import Design
+
+_REALIZATIONS_PER_JOB = 5
+
+
+def _sampled(scope: Scope) -> Iterator[tuple[Batch, list[str] | None, str, Design]]:
+    given, design = scope.study.probability, sampling_design(scope.study, Findings(scope.source))
+    if given and design:
+        for batch, sections in scope.batches_with(given.sections):
+            for scenario in dict.fromkeys(given.scenarios or scope.study.scenarios):
+                yield batch, sections, scenario, design
+
+
+def _shares(design: Design) -> list[range]:
+    count = -(-design.realizations // _REALIZATIONS_PER_JOB)
+    return [range(part, design.realizations, count) for part in range(count)]
+
+
+class SampleRealizations(Stage):
+    """With a `min_cover`, each realization draws its own bedrock."""
+
+    rule = "sample_realizations"
+
+    scenario: str
+    sections: list[str] | None
+    numbers: list[int]
+    design: Design
+    min_cover: float | None
+    mesh: Mesh
+    flow: FlowSettings
+    slope: SlopeSettings
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        study, method, bedrock = scope.study, scope.study.stability.method[0], scope.study.bedrock
+        drawn = study.probability and study.probability.bedrock and bedrock and bedrock.boreholes
+        for batch, sections, scenario, design in _sampled(scope):
+            inputs = slope_inputs(scope, method) | {
+                "sections": [batch.file("solve_seepage", scenario)],
+                "storm": [storm_file(scenario)],
+                "bedrock": [layout.BEDROCK_MODEL] if drawn else [],
+                "kernels": [SEEPAGE_KERNELS],
+            }
+            for part, numbers in enumerate(_shares(design)):
+                yield cls(
+                    job=batch.job(scenario, part),
+                    inputs=inputs,
+                    scenario=scenario,
+                    sections=sections,
+                    numbers=list(numbers),
+                    design=design,
+                    min_cover=bedrock.min_cover if bedrock and drawn else None,
+                    mesh=study.mesh,
+                    flow=scope.flow,
+                    slope=slope_settings(scope, method),
+                )
+
+
+class EstimateProbability(Stage):
+    rule = "estimate_probability"
+
+    scenario: str
+    sections: list[str] | None
+    design: Design
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        for batch, sections, scenario, design in _sampled(scope):
+            parts = range(len(_shares(design)))
+            yield cls(
+                job=batch.job(scenario),
+                inputs={
+                    "sections": [batch.file("solve_seepage", scenario)],
+                    "realizations": [batch.file("sample_realizations", scenario, n) for n in parts],
+                },
+                scenario=scenario,
+                sections=sections,
+                design=design,
+            )

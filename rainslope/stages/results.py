@@ -1,0 +1,77 @@
+"""Gathers the sections' results into the tables, and makes the maps and the report from those."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+from rainslope.config.study import Study
+from rainslope.stages.base import Stage
+from rainslope.stages.bedrock import KrigeBedrock
+from rainslope.stages.inputs import CHECKED, every_input, storm_file
+from rainslope.stages.probability import EstimateProbability
+from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.stability import AssessStability
+from rainslope.stages.thresholds import FindThresholds
+from rainslope.store import layout
+
+
+def _outputs(scope: Scope, *stages: type[Stage]) -> list[Path]:
+    return [path for stage in stages for job in stage.jobs(scope) for path in job.outputs]
+
+
+def _tables(study: Study) -> list[Path]:
+    optional = {layout.THRESHOLDS: study.thresholds, layout.PROBABILITY: study.probability}
+    always = [layout.SUMMARY, layout.PROVENANCE, layout.INPUTS_READ, layout.OUTCOME]
+    return always + [path for path, asked in optional.items() if asked]
+
+
+class Summarize(Stage):
+    rule = "summarize"
+
+    study: Study
+    config_file: Path | None
+    batches: list[Batch]
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        before = ("cut_sections", "mesh_sections")
+        scenarios, config = scope.study.scenarios, scope.source.path
+        yield cls(
+            inputs={
+                "files": every_input(scope),
+                "checked": [CHECKED],
+                "storms": [storm_file(scenario) for scenario in scenarios],
+                "bedrock": _outputs(scope, KrigeBedrock),
+                "sections": [batch.file(rule) for batch in scope.batches for rule in before],
+                "seepage": [b.file("solve_seepage", s) for b in scope.batches for s in scenarios],
+                "analyses": _outputs(scope, AssessStability, FindThresholds, EstimateProbability),
+            },
+            results=_tables(scope.study),
+            study=scope.study,
+            config_file=config.absolute() if scope.source.lines else None,
+            batches=scope.batches,
+        )
+
+
+class MapHazard(Stage):
+    rule = "map_hazard"
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        study, rasters = scope.study, (layout.fs_raster, layout.failure_time_raster)
+        if study.sections.lines or study.sections.auto:
+            maps = [
+                layout.HAZARD,
+                *(raster(name) for name in study.scenarios for raster in rasters),
+            ]
+            maps += [layout.SCORES] if study.inventory else []
+            yield cls(inputs={"tables": _tables(study), "dtm": scope.dtm}, results=maps)
+
+
+class WriteReport(Stage):
+    rule = "write_report"
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        inputs = {"tables": _tables(scope.study), "maps": _outputs(scope, MapHazard)}
+        yield cls(inputs=inputs, results=[layout.REPORT])

@@ -1,0 +1,39 @@
+"""Solves one scenario's seepage on a batch's sections."""
+
+from collections.abc import Iterator
+from typing import Self
+
+from rainslope.model.flow import FlowSettings
+from rainslope.stages.base import Stage
+from rainslope.stages.inputs import storm_file
+from rainslope.stages.kernels import SEEPAGE_KERNELS
+from rainslope.stages.scope import Scope
+
+
+class SolveSeepage(Stage):
+    rule = "solve_seepage"
+
+    scenario: str
+    flow: FlowSettings
+    fields: bool
+    vtu: bool
+
+    @classmethod
+    def jobs(cls, scope: Scope) -> Iterator[Self]:
+        output = scope.study.output
+        for batch in scope.batches:
+            fields = output.fields == "all" or (output.fields == "drawn" and not batch.traced)
+            for scenario in scope.study.scenarios:
+                yield cls(
+                    job=batch.job(scenario),
+                    inputs={
+                        "sections": [batch.file("mesh_sections")],
+                        "storm": [storm_file(scenario)],
+                        "soil_laws": scope.law_files,
+                        "kernels": [SEEPAGE_KERNELS],
+                    },
+                    scenario=scenario,
+                    flow=scope.flow,
+                    fields=fields,
+                    vtu=fields and output.vtu,
+                )

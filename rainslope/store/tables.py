@@ -1,0 +1,65 @@
+"""The result tables, as CSV files in which users' text stays text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rainslope.files import atomic
+
+FROM_STABILITY = ("fs_initial", "fs_min", "t_fs_min_h", "t_failure_h")
+FROM_SEEPAGE = (
+    *("rain_m2", "infiltration_m2", "exfiltration_m2", "runoff_m2", "storage_change_m2"),
+    "balance_error",
+)
+# New columns go last, where they move none that a user's spreadsheet refers to.
+SUMMARY_COLUMNS = (
+    *("section", "scenario", "method", "status", *FROM_STABILITY, "length_m", *FROM_SEEPAGE),
+    *("message", "evaporation_m2", "boundary_inflow_m2", "fs_min_no_suction", "minimum_reached"),
+)
+THRESHOLD_COLUMNS = (
+    *("section", "duration_h", "intensity_mm_h", "status", "antecedent", "fs_initial", "runs"),
+    *("message", "fs_withstood", "followed_h"),
+)
+PROBABILITY_COLUMNS = (
+    *("section", "scenario", "status", "probability", "probability_low", "probability_high"),
+    *("fs_min_p05", "fs_min_p50", "fs_min_p95", "samples", "realizations", "failed_realizations"),
+    "message",
+)
+TEXT_COLUMNS = {
+    "section",
+    "scenario",
+    "method",
+    "status",
+    "message",
+    "antecedent",
+    "minimum_reached",
+}
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    table = pd.DataFrame(list(rows), columns=list(columns))
+    for name in table.select_dtypes(exclude="number"):
+        table[name] = table[name].map(as_text, na_action="ignore")
+    table[table.select_dtypes("float").columns] += 0.0  # no -0
+    with atomic(path) as scratch:
+        header = [as_text(name) for name in columns]
+        table.to_csv(scratch, header=header, index=False, float_format="%.8g", lineterminator="\n")
+
+
+def read_table(path: Path | None, columns: Sequence[str]) -> pd.DataFrame:
+    """A column that the file lacks is empty, and so is the table without a file."""
+    types = {name: str if name in TEXT_COLUMNS else float for name in columns}
+    if path is None:
+        return pd.DataFrame(columns=list(columns)).astype(types)
+    blank = {name: [""] for name in columns if name not in TEXT_COLUMNS}
+    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=blank)
+    absent = {name: "" if name in TEXT_COLUMNS else float("nan") for name in columns}
+    return table.assign(**{name: value for name, value in absent.items() if name not in table})
+
+
+def as_text(text: str) -> str:
+    """The apostrophe keeps a spreadsheet from running the text as a formula."""
+    is_formula = text.startswith(("=", "+", "-", "@", "\t", "\r")) or text.lstrip().startswith("=")
+    return f"'{text}" if is_formula else text

@@ -1,1 +1,0 @@
-"""The application: configuration, readers, terrain, pipeline steps and the report."""

@@ -1,1 +1,0 @@
-"""Planning, running and tracking the jobs of a study."""

@@ -1,1 +1,0 @@
-"""The parts of the config model, one module per topic."""

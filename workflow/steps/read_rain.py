@@ -1,0 +1,22 @@
+"""Reads one scenario's rain."""
+
+from rainslope.checks.findings import Findings
+from rainslope.checks.weather import read_storm
+from rainslope.config.source import Source
+from rainslope.files import write_text
+from rainslope.pipeline.step import run_step
+from rainslope.stages.inputs import ReadRain, storm_file
+
+
+def read_rain(stage: ReadRain) -> None:
+    dtm = None
+    if stage.terrain:
+        from rainslope.readers.raster import open_dtm
+
+        dtm = open_dtm(stage.terrain)
+    storm = read_storm(stage.name, stage.scenario, dtm, Findings(Source.of({})))
+    write_text(storm_file(stage.name), storm.model_dump_json())
+
+
+if __name__ == "__main__":
+    run_step(read_rain)
