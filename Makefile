@@ -4,13 +4,22 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint install system reference
+.PHONY: demo test test-oldest lint install system reference
 
 demo: install  ## run the example in config/
 	$(BIN)/rainslope run config/config.yaml
 
 test: .venv/dev-installed system
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --durations 15
+
+# The libraries and the readers, the Python API, and the first release's results.
+QUICK := tests/seepage tests/stability tests/rainslope tests/release --ignore tests/rainslope/pipeline
+
+test-oldest: system  ## the quick tests, on the oldest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) tests/oldest_versions.py > .venv-oldest/oldest.txt
+	.venv-oldest/bin/python -m pip install --quiet -c .venv-oldest/oldest.txt -e '.[dev]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/python -m pytest -n auto --dist loadfile $(QUICK)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

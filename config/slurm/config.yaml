@@ -14,6 +14,8 @@ default-resources:
 
 set-threads:
   compile_kernels: 1
+  check_inputs: 1
+  read_rain: 1
   krige_bedrock: 1
   cut_sections: 1
   mesh_sections: 1
@@ -29,6 +31,8 @@ set-threads:
 # Memory in MB and run time in minutes. A job that runs out of time keeps its finished sections.
 set-resources:
   compile_kernels: {mem_mb: 2000, runtime: 20}
+  check_inputs: {mem_mb: 2000, runtime: 20}
+  read_rain: {mem_mb: 2000, runtime: 15}
   krige_bedrock: {mem_mb: 2000, runtime: 120}
   cut_sections: {mem_mb: 1000, runtime: 15}
   mesh_sections: {mem_mb: 1000, runtime: 15}

@@ -7,7 +7,7 @@ import numpy as np
 import seepage
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BrooksCorey(seepage.Soil):
     theta_s: float
     theta_r: float

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground, read_ground
 from rainslope.checks.places import check_places
-from rainslope.checks.uncertainty import sampling_design
+from rainslope.checks.uncertainty import describe_variables, sampling_design
 from rainslope.checks.weather import read_piezometers, read_storms
 from rainslope.config.messages import nearest
 from rainslope.config.source import Key, Source
@@ -47,7 +47,8 @@ def check_study(source: Source) -> CheckedStudy:
     piezometers = read_piezometers(study, ground, storms, findings)
     _describe_seepage(study, findings)
     _load_methods(study, findings)
-    design = sampling_design(study, findings)
+    if design := sampling_design(study, findings):
+        describe_variables(study, design, findings)
     return CheckedStudy(study, findings, ground, storms, piezometers, design)
 
 

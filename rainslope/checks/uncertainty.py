@@ -29,7 +29,7 @@ def sampling_design(study: Study, findings: Findings) -> Design | None:
         if uncertain:
             findings.warn("Without `probability: {}`, only each distribution's mean is used.")
         return None
-    variables = [_variable(soil, key, findings) for soil, key in uncertain]
+    variables = [_truncated(_stated(soil, key), soil) for soil, key in uncertain]
     draws_bedrock = bool(given.bedrock and study.bedrock and study.bedrock.boreholes)
     if not variables and not draws_bedrock:
         cure = "Give a soil parameter as a distribution, or the bedrock as boreholes."
@@ -46,9 +46,9 @@ def sampling_design(study: Study, findings: Findings) -> Design | None:
     return Design(variables, correlation, realizations, samples, given.seed)
 
 
-def _variable(soil: Soil, key: str, findings: Findings) -> Variable:
+def _stated(soil: Soil, key: str) -> Variable:
     given = soil.stated()[key]
-    stated = Variable(
+    return Variable(
         soil=soil.name,
         key=key,
         hydraulic=key not in STRENGTH,
@@ -59,21 +59,29 @@ def _variable(soil: Soil, key: str, findings: Findings) -> Variable:
         low=-np.inf if given.min is None else given.min,
         high=np.inf if given.max is None else given.max,
     )
-    low, high = _possible_range(soil, key)
-    variable = replace(stated, low=max(stated.low, low), high=min(stated.high, high))
-    line = f"{variable.name}: {given.distribution}, mean {given.central:g}"
-    if not stated.is_certain:
-        law = stated.law()
-        kept = [law.cdf(v.high) - law.cdf(v.low) for v in (stated, variable)]
-        line += f", sd {law.std():g}, truncated to {variable.low:g} .. {variable.high:g}"
-        if (cut := 1 - kept[1] / kept[0]) > _NEGLIGIBLE_SHARE:
-            findings.warn(
-                f"{variable.name}: {cut:.1%} of its distribution is impossible, so it is truncated "
-                f"to {variable.low:g} .. {variable.high:g}, which shifts its mean. A lognormal or "
-                "bounded distribution avoids that."
-            )
-    findings.note("Probability", line)
-    return variable
+
+
+def _truncated(stated: Variable, soil: Soil) -> Variable:
+    low, high = _possible_range(soil, stated.key)
+    return replace(stated, low=max(stated.low, low), high=min(stated.high, high))
+
+
+def describe_variables(study: Study, design: Design, findings: Findings) -> None:
+    soils = {soil.name: soil for _, _, soil in study.all_soils()}
+    for variable in design.variables:
+        stated = _stated(soils[variable.soil], variable.key)
+        line = f"{variable.name}: {stated.distribution}, mean {stated.mean:g}"
+        if not stated.is_certain:
+            law = stated.law()
+            kept = [law.cdf(v.high) - law.cdf(v.low) for v in (stated, variable)]
+            line += f", sd {law.std():g}, truncated to {variable.low:g} .. {variable.high:g}"
+            if (cut := 1 - kept[1] / kept[0]) > _NEGLIGIBLE_SHARE:
+                findings.warn(
+                    f"{variable.name}: {cut:.1%} of its distribution is impossible, so it is "
+                    f"truncated to {variable.low:g} .. {variable.high:g}, which shifts its mean. "
+                    "A lognormal or bounded distribution avoids that."
+                )
+        findings.note("Probability", line)
 
 
 def _possible_range(soil: Soil, key: str) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from rainslope.store.records import digest
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_LIBRARIES = ("seepage", "stability")
 
 
 def code_fingerprint(roots: Iterable[Path]) -> str:
@@ -20,13 +21,16 @@ def code_fingerprint(roots: Iterable[Path]) -> str:
     return digest(sorted(map(_sha256, files)), sorted(libraries))
 
 
-def library_root(name: str) -> Path:
-    return _files_of(name, _PACKAGE.parent)[0]
+@cache
+def library_files(name: str) -> list[Path]:
+    """Of `seepage` or `stability`; the first is its __init__.py."""
+    return _files_of(name, _PACKAGE)
 
 
 def module_files(module: Path) -> list[Path]:
     """A user's module and those of the user's that it imports."""
-    return sorted(file for file in imported([module])[0] if not _is_ours(file))
+    ours = [_PACKAGE, *(library_files(name)[0].parent for name in _LIBRARIES)]
+    return sorted(f for f in imported([module])[0] if not any(map(f.is_relative_to, ours)))
 
 
 def plugin_files(name: str, options: dict) -> list[Path]:
@@ -40,19 +44,18 @@ def plugin_files(name: str, options: dict) -> list[Path]:
         stability.load_method(name, options or None)  # it may add its helpers' folder to the path
     if file.endswith(".py"):
         return module_files(Path(file))
-    with suppress(stability.PluginError):
-        entry = metadata.entry_points(group="rainslope.stability")
-        package = [e.module.partition(".")[0] for e in entry if e.name == name]
-        sources = _files_of(package[0], _PACKAGE) if package else []
-        return sorted({file for source in sources for file in module_files(source)})
-    return []
+    entries = metadata.entry_points(group="rainslope.stability", name=name)
+    sources = [
+        file for entry in entries for file in _files_of(entry.module.split(".")[0], _PACKAGE)
+    ]
+    return sorted({file for source in sources for file in module_files(source)})
 
 
 def imported(roots: Iterable[Path]) -> tuple[set[Path], set[str]]:
     """Source files, and installed libraries as name==version."""
     files: set[Path] = set()
     libraries: set[str] = set()
-    waiting = list(roots)
+    waiting, looked_up = list(roots), set[tuple[str, Path]]()
     while waiting:
         if (file := waiting.pop()) in files:
             continue
@@ -61,10 +64,14 @@ def imported(roots: Iterable[Path]) -> tuple[set[Path], set[str]]:
             top = name.partition(".")[0]
             if top == "rainslope":
                 waiting += _own_module(name)
-            elif top in _installed() and not (file.parent / f"{top}.py").exists():
-                libraries |= _versions(top)
-            elif top not in sys.stdlib_module_names:
-                waiting += _files_of(top, file.parent)
+            elif top in _LIBRARIES:
+                waiting += library_files(top)
+            elif top not in sys.stdlib_module_names and (top, file.parent) not in looked_up:
+                looked_up.add((top, file.parent))
+                if top in _installed() and not (file.parent / f"{top}.py").exists():
+                    libraries |= _versions(top)
+                else:
+                    waiting += _files_of(top, file.parent)
     return files, libraries
 
 
@@ -117,12 +124,6 @@ def _files_of(top: str, beside: Path) -> list[Path]:
             f for folder in spec.submodule_search_locations for f in Path(folder).rglob("*.py")
         )
     return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []
-
-
-def _is_ours(file: Path) -> bool:
-    return any(
-        file.is_relative_to(library_root(top).parent) for top in ("seepage", "stability")
-    ) or (file.is_relative_to(_PACKAGE))
 
 
 @cache

@@ -117,7 +117,7 @@ def _all_jobs(scope: Scope) -> Iterator[Stage]:
 
     @cache
     def code(rule: str, library: str | None, *files: Path) -> str:
-        root = fingerprints.library_root(library) if library else bundle.STEPS / f"{rule}.py"
+        root = fingerprints.library_files(library)[0] if library else bundle.STEPS / f"{rule}.py"
         return fingerprints.code_fingerprint([root, *files])
 
     for stage in Stage.__subclasses__():

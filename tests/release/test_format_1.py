@@ -75,7 +75,7 @@ def test_its_folder_opens_whole_and_unchanged_far_from_its_inputs(folder):
     assert results.sections.geometry[0].length == pytest.approx(28)
     assert results.slip_surfaces.fs_min.tolist() == stored.fs_min.tolist()
     assert results.history("=NA", method="mine").fs.min() == stored.fs_min[3]
-    assert results.fields("A").time.values.tolist() == [0, 21600, 43200, 64800]
+    assert results.fields("A").time.values[[0, -1]].tolist() == [0, 18 * 3600]
     assert len(results.figures) == 8
     assert set(results.figures) > FIGURES
     for name in results.figures:

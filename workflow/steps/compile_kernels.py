@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rainslope.files import write_json
-from rainslope.pipeline.fingerprints import library_root
+from rainslope.pipeline.fingerprints import library_files
 from rainslope.pipeline.step import run_step
 from rainslope.progress import say
 from rainslope.stages.kernels import CompileKernels
@@ -21,7 +21,8 @@ _BEDROCK = _GROUND - [0, 1]
 def compile_kernels(stage: CompileKernels) -> None:
     # The stamp lies with numba's cache, so that one goes when the other does.
     stamp = (
-        library_root(stage.library).with_name("__pycache__") / f"{stage.job}-{stage.code}.compiled"
+        library_files(stage.library)[0].with_name("__pycache__")
+        / f"{stage.job}-{stage.code}.compiled"
     )
     if not stamp.exists():
         say(f"  {stage.job}: preparing kernels, which takes up to a minute after an install")

@@ -38,6 +38,13 @@ def constant(slices):
     untracked = float(pathlib.Path(__file__).with_name("factor.txt").read_text())
     return np.full(len(slices.weight), helper.FS * untracked)
 """
+WAITING_PLUGIN = """\
+import os, pathlib, time
+
+def waits(slices):
+    pathlib.Path(__file__).with_name("jobs").write_text(str(os.getpid()))
+    time.sleep(100)
+"""
 STATIC = {"scenarios": {"static": {}}}
 
 
@@ -99,8 +106,10 @@ def test_config_files_merge_and_the_dry_runs_commands_give_the_result(tmp_path):
     said = snakemake(tmp_path, *common, "--configfile", site, storms)
     assert "storms/rain.csv" in said
     repeated = snakemake(tmp_path, *common, "--configfile", site, "--configfile", storms)
-    commands = re.findall(r"^Shell command: (.*)$", said, re.MULTILINE)
-    assert sorted(re.findall(r"^Shell command: (.*)$", repeated, re.MULTILINE)) == sorted(commands)
+    commands = re.findall(r"^Shell command: (.*python.*)$", said, re.MULTILINE)
+    assert sorted(re.findall(r"^Shell command: (.*python.*)$", repeated, re.MULTILINE)) == sorted(
+        commands
+    )
     assert not (tmp_path / "results/summary.csv").exists()
 
     subprocess.run(["bash", "-ec", "\n".join(commands)], cwd=tmp_path, check=True)
@@ -178,8 +187,7 @@ def test_sigterm_leaves_no_job_running(tmp_path, on_cluster):
     """The cluster is a mock, whose jobs are processes that outlive their submitter."""
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     jobs = tmp_path / "jobs"
-    waits = f"import os, time\ndef waits(slices):\n    open({str(jobs)!r}, 'a').write(f'{{os.getpid()}} ')\n    time.sleep(100)\n"
-    (tmp_path / "mine.py").write_text(waits)
+    (tmp_path / "mine.py").write_text(WAITING_PLUGIN)
     submit = tmp_path / "submit.sh"
     submit.write_text(f"setsid sleep 100 >/dev/null 2>&1 &\necho $! | tee -a {jobs}\n")
     cluster = [

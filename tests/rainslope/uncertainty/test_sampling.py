@@ -43,7 +43,7 @@ def test_impossible_tails_are_truncated_and_said_to_be(tmp_path):
     wide = {"distribution": "normal", "mean": 2, "sd": 2}
     study = checked(tmp_path, LOAM | {"cohesion": wide}, strength_samples=2000)
     assert any("15.9%" in line and "truncated" in line for line in study.findings.warnings)
-    assert study.design["realizations"] == 1
+    assert study.design.realizations == 1
     cohesion = study.design.sample(0)
     assert cohesion.min() >= 0
     assert cohesion.mean() == pytest.approx(stats.truncnorm(-1, np.inf, 2, 2).mean(), rel=0.002)
