@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from seepage.contacts import contact_ratios, tightness
 from seepage.edge_system import EdgeSystem
 from seepage.problem import Problem
 
 BARELY_CONDUCTING = 1e-7  # of Ks
+FRONT = 0.01  # the ratio of K between two edges of a cell that holds a wetting front
 _NEXT = [1, 2, 0]
 
 
 class Links:
-    """`transmissions` and `opposites` are in the linear system's order, for the kernels.
+    """`transmissions`, `opposites` and `tightness` are in the linear system's order.
 
     In an isotropic soil a negative link is a fault of the mesh, and is dropped. In an anisotropic
     one it turns the flow, so it is kept and the cell is "pooled": see `pooled_outflow`.
@@ -24,7 +26,12 @@ class Links:
         # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
         # hold a third of its pores, which water from above can hardly reach.
         own = np.einsum("cii->ci", stiffness)
-        self.shares = own / own.sum(axis=1, keepdims=True)
+        # A contact edge wets with the more permeable soil, and must not fill the other's pores.
+        ratios = contact_ratios(problem)
+        stores = own * ratios
+        self.shares = stores / stores.sum(axis=1, keepdims=True)
+        self._tightness = tight = tightness(problem, ratios)
+        self.tightness = tight[mesh.edge_cells[system.order]][: None if tight.any() else 0]
 
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
@@ -39,11 +46,13 @@ class Links:
     def adapt(self, conductivity: np.ndarray) -> None:
         """Pool no cell with a dry edge, whose suction would pump water between the other two.
 
+        Nor one that holds a front in a tight soil, which only plain links keep from leaking.
         `conductivity` is that on both sides of each edge.
         """
         if self._skewed.any():
-            lowest = conductivity[self._rank, self._on_second_side].min(axis=1)
-            self._pool(self._skewed & (lowest > self._least_conductivity))
+            k = conductivity[self._rank, self._on_second_side]
+            least = np.maximum(self._least_conductivity, FRONT * self._tightness * k.max(axis=1))
+            self._pool(self._skewed & (k.min(axis=1) > least))
 
     def _pool(self, pooled: np.ndarray) -> None:
         self.pooled, present = pooled, self._sides >= 0
@@ -58,11 +67,16 @@ class Links:
         return np.where(pooled[:, None], self._exact, self._monotone)
 
     def outflows(
-        self, total_head: np.ndarray, conductivity: np.ndarray, pooled: np.ndarray
+        self,
+        total_head: np.ndarray,
+        conductivity: np.ndarray,
+        overdraws: np.ndarray,
+        pooled: np.ndarray,
     ) -> np.ndarray:
         """What each edge of each cell gives to it, m2/s, from values on those edges."""
         drive = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
         flow = drive * np.where(drive > 0, conductivity, conductivity[:, _NEXT])
+        flow -= self._tightness[:, None] * self._monotone * overdraws
         net = drive - np.roll(drive, 1, axis=1)
         given, taken = conductivity * net.clip(min=0), net.clip(max=0)
         share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)

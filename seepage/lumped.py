@@ -12,7 +12,7 @@ from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
 from seepage.links import Links
 from seepage.problem import Options, Problem
-from seepage.soil_tables import DRIEST, tabulate
+from seepage.soil_tables import DRIEST, flux_potentials, tabulate
 from seepage.stepper import StepFailure
 
 MAX_ITERATIONS = 40
@@ -57,6 +57,7 @@ class LumpedStepper:
         self._tables, self._constants = map(
             np.array, zip(*map(tabulate, problem.soils), strict=True)
         )
+        self._potentials = np.array([flux_potentials(table) for table in self._tables])
         self.centres = mesh.midpoints[system.order]
         self.volumes = self._side_volumes.sum(axis=1)
 
@@ -86,6 +87,13 @@ class LumpedStepper:
     def water_at(self, pressure_head: float) -> np.ndarray:
         self._load(np.full(len(self.volumes), pressure_head))
         return self._nodes[:, kernels.WATER].copy()
+
+    def overdraws(self, psi: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """(m, 3): the excess of upstream weighting on each link, from values on cells' edges."""
+        if not len(self.links.tightness):
+            return np.zeros(psi.shape)
+        regions = self.problem.mesh.regions
+        return kernels.overdraws(self._tables, self._potentials, self._constants, regions, psi, z)
 
     def start(self, initial: Head | ArrayLike) -> "LumpedSolution":
         heads = heads_at(initial, self.problem.mesh.midpoints, "the initial pressure head")
@@ -221,6 +229,11 @@ class LumpedStepper:
             self.system.mirror,
             self.links.transmissions,
             self.links.opposites,
+            self.links.tightness,
+            self._soils,
+            self._tables,
+            self._potentials,
+            self._constants,
             self._sizes,
             self._outline_row,
             self._terms,
@@ -270,9 +283,10 @@ class LumpedSolution:
         """The sum of each flow in a cell times its displacement, over the cell's area."""
         mesh = self.stepper.problem.mesh
         points = mesh.midpoints[mesh.cell_edges]
-        total_head = self.pressure_head[mesh.cell_edges] + points[..., 1]
+        psi, z = self.pressure_head[mesh.cell_edges], points[..., 1].copy()
         conductivity = self._on_cell_edges("conductivity")
-        outflows = self.stepper.links.outflows(total_head, conductivity, self.pooled)
+        overdraws = self.stepper.overdraws(psi, z)
+        outflows = self.stepper.links.outflows(psi + z, conductivity, overdraws, self.pooled)
         inwards = mesh.centroids[:, None] - points
         return np.einsum("ck,ckd->cd", outflows, inwards) / mesh.areas[:, None]
 

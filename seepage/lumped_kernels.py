@@ -10,7 +10,7 @@ import numpy as np
 
 from seepage.boundary import FADING_SHARE
 from seepage.compiling import kernel
-from seepage.soil_tables import AIR_ENTRY, DRIEST, REACH, WETTEST, look_up
+from seepage.soil_tables import AIR_ENTRY, DRIEST, REACH, WETTEST, look_up, look_up_potential
 
 # Columns of `nodes`. Conductivity and its slope come twice, once for each side.
 PSI, Z, K, K_SLOPE, WATER, CAPACITY = 0, 1, 2, 3, 6, 7
@@ -102,6 +102,55 @@ def pooled_outflow(
 
 
 @kernel
+def overdraw(
+    tables: np.ndarray,
+    potentials: np.ndarray,
+    constants: np.ndarray,
+    soil: int,
+    psi: float,
+    other_psi: float,
+    fall: float,
+) -> tuple[float, float, float, float]:
+    """By how much upstream K overstates the flow to an edge that lies `fall` m lower.
+
+    Gravity moves water at the donor's K, but suction only by the drop in the flux potential.
+    Returned per unit transmission: the excess flow, the part of the difference in head that is
+    due to suction, and the excess of K at this edge and at the other.
+    """
+    difference = (psi - other_psi) + fall
+    sign, donor = (1.0, psi) if difference > 0 else (-1.0, other_psi)
+    pull = abs(difference) - max(sign * fall, 0.0)
+    if pull <= max(donor, 0.0):
+        return 0.0, 0.0, 0.0, 0.0
+    wet, wet_k = look_up_potential(tables, potentials, constants, soil, donor)
+    dry, dry_k = look_up_potential(tables, potentials, constants, soil, donor - pull)
+    excess = wet_k * pull - (wet - dry)
+    if difference > 0:
+        return excess, pull, 0.0, wet_k - dry_k
+    return -excess, -pull, wet_k - dry_k, 0.0
+
+
+@kernel
+def overdraws(
+    tables: np.ndarray,
+    potentials: np.ndarray,
+    constants: np.ndarray,
+    regions: np.ndarray,
+    psi: np.ndarray,
+    z: np.ndarray,
+) -> np.ndarray:
+    """The excess flow of `overdraw` from each edge of each cell to the next."""
+    excess = np.zeros(psi.shape)
+    for c in range(len(psi)):
+        for a in range(3):
+            b = (a + 1) % 3
+            excess[c, a] = overdraw(
+                tables, potentials, constants, regions[c], psi[c, a], psi[c, b], z[c, a] - z[c, b]
+            )[0]
+    return excess
+
+
+@kernel
 def assemble(
     touched: np.ndarray,
     nodes: np.ndarray,
@@ -110,6 +159,11 @@ def assemble(
     mirror: np.ndarray,
     transmissions: np.ndarray,
     opposites: np.ndarray,
+    tightness: np.ndarray,
+    soils: np.ndarray,
+    tables: np.ndarray,
+    potentials: np.ndarray,
+    constants: np.ndarray,
     sizes: np.ndarray,
     outline_row: np.ndarray,
     terms: np.ndarray,
@@ -142,17 +196,27 @@ def assemble(
                 continue
             for m in range(2 * side, 2 * side + 2):
                 j, transmission = neighbours[i, m], transmissions[i, m]
-                drive = transmission * ((psi - nodes[j, PSI]) + (nodes[i, Z] - nodes[j, Z]))
+                fall = nodes[i, Z] - nodes[j, Z]
+                drive = transmission * ((psi - nodes[j, PSI]) + fall)
                 far = np.uint64(mirror[i, m] & 2)
                 far_k, far_slope = nodes[j, np.uint64(K) + far], nodes[j, np.uint64(K_SLOPE) + far]
                 k = nodes[i, K + 2 * side] if drive > 0 else far_k
                 if drive == 0:
                     k = max(k, nodes[i, K + 2 * side])
-                residual += k * drive
-                diagonal += k * transmission
-                conductance += k * abs(transmission)
+                flow, own_k, other_k = k * drive, k, k
+                if len(tightness) and tightness[i, side] > 0:
+                    excess, pull, own_excess, other_excess = overdraw(
+                        tables, potentials, constants, soils[i, side], psi, nodes[j, PSI], fall
+                    )
+                    tight = tightness[i, side]
+                    flow -= tight * transmission * excess
+                    drive -= tight * transmission * pull
+                    own_k, other_k = k - tight * own_excess, k - tight * other_excess
+                residual += flow
+                diagonal += own_k * transmission
+                conductance += own_k * abs(transmission)
                 outflow += max(drive, 0.0)
-                matrix[i, m] = far_slope * min(drive, 0.0) - k * transmission
+                matrix[i, m] = far_slope * min(drive, 0.0) - other_k * transmission
             diagonal += outflow * nodes[i, K_SLOPE + 2 * side]
             rows[i, OUTFLOW + side] = outflow
 

@@ -54,6 +54,40 @@ def _cubics(soil: Soil, curve: str) -> np.ndarray:
     return np.vstack([wettest, np.column_stack([values[:-1], near, square, cube]), driest])
 
 
+def flux_potentials(table: np.ndarray) -> np.ndarray:
+    """The integral of K over psi, from the driest suction to the wet end of each row."""
+    widths = np.diff(SUCTIONS, prepend=0.0)[:, None]
+    powers = np.arange(1, 5)
+    parts = (table[:-1, 4:] * widths**powers / powers).sum(axis=1)
+    return np.r_[np.cumsum(parts[::-1])[::-1], 0.0]
+
+
+@kernel
+def _row_of(suction: float) -> tuple[np.uint64, float]:
+    """A positive suction's row, and how far it lies beyond the row's wet end."""
+    if suction < WETTEST:
+        return np.uint64(0), suction
+    leading = np.float64(min(suction, DRIEST)).view(np.int64) >> _SHIFT
+    return np.uint64(leading - _FIRST + 1), suction - np.int64(leading << _SHIFT).view(np.float64)
+
+
+@kernel
+def look_up_potential(
+    tables: np.ndarray, potentials: np.ndarray, constants: np.ndarray, soil: int, psi: float
+) -> tuple[float, float]:
+    """The matric flux potential, and its derivative by psi, which is the conductivity."""
+    suction = -psi - constants[soil, AIR_ENTRY]
+    if not suction > 0:
+        return potentials[soil, 0] - tables[soil, 0, 4] * suction, tables[soil, 0, 4]
+    row, t = _row_of(suction)
+    k0, k1 = tables[soil, row, 4], tables[soil, row, 5]
+    k2, k3 = tables[soil, row, 6], tables[soil, row, 7]
+    return (
+        potentials[soil, row] - t * (k0 + t * (k1 / 2 + t * (k2 / 3 + t * k3 / 4))),
+        k0 + t * (k1 + t * (k2 + t * k3)),
+    )
+
+
 @kernel
 def look_up(
     tables: np.ndarray, constants: np.ndarray, soil: int, psi: float
@@ -63,11 +97,7 @@ def look_up(
     if not suction > 0:
         elasticity = constants[soil, ELASTICITY]
         return tables[soil, 0, 0] - elasticity * suction, elasticity, tables[soil, 0, 4], 0.0
-    row, t = np.uint64(0), suction
-    if suction >= WETTEST:
-        leading = np.float64(min(suction, DRIEST)).view(np.int64) >> _SHIFT
-        row = np.uint64(leading - _FIRST + 1)
-        t = suction - np.int64(leading << _SHIFT).view(np.float64)
+    row, t = _row_of(suction)
     w1, w2, w3 = tables[soil, row, 1], tables[soil, row, 2], tables[soil, row, 3]
     k1, k2, k3 = tables[soil, row, 5], tables[soil, row, 6], tables[soil, row, 7]
     return (
