@@ -75,7 +75,7 @@ class LumpedStepper:
         self._held_in_factors = np.zeros(len(self._outline), bool)
         self._outline_row = np.full(len(self.volumes), -1, np.int32)
         self._outline_row[self._outline] = np.arange(len(self._outline))
-        self._terms = terms = np.zeros((len(self._outline), 10))
+        self._terms = terms = np.zeros((len(self._outline), 11))
         terms[:, kernels.LEAKANCE] = boundary.leakance
         terms[:, kernels.DRAINAGE] = boundary.drainage
         terms[:, kernels.DRY_LIMIT] = boundary.suction_limit
@@ -105,7 +105,7 @@ class LumpedStepper:
         # The flows at t = 0 are those that the initial heads drive, without rain.
         self._set_weather(0.0, 0.0)
         self._assemble(water, 0.0)
-        return self._solution(0.0, 0.0, 0)
+        return self._solution(0.0, 0)
 
     def step(
         self, previous: "LumpedSolution", duration: float, rain: float, evaporation: float
@@ -125,7 +125,7 @@ class LumpedStepper:
             allowed_imbalance = self._allowed_imbalance(previous, duration)
             allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
             if worst <= allowance and abs(imbalance) <= allowed_imbalance:
-                return self._solution(rain, evaporation, iteration)
+                return self._solution(rain, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
             if negligible and (worst < NEARLY_THERE or iteration >= SKIPPING_ITERATIONS):
@@ -244,13 +244,13 @@ class LumpedStepper:
             self.system.stale,
         )
 
-    def _solution(self, rain: float, evaporation: float, iterations: int) -> "LumpedSolution":
+    def _solution(self, rain: float, iterations: int) -> "LumpedSolution":
         heads = self._nodes[:, kernels.PSI].copy()
         flows = self.boundary.flows(
             self._terms[:, kernels.INFLOW],
             heads[self._outline] >= self.boundary.limit,
             rain,
-            self.boundary.evaporation(evaporation, heads[self._outline]),
+            self._terms[:, kernels.VAPOUR].copy(),
         )
         water = self._nodes[:, kernels.WATER].copy()
         return LumpedSolution(self, heads, water, self.links.pooled, flows, iterations)

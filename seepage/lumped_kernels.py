@@ -17,7 +17,8 @@ PSI, Z, K, K_SLOPE, WATER, CAPACITY = 0, 1, 2, 3, 6, 7
 # Columns of `rows`, the by-products of assembly. OUTFLOW (per unit of K) comes twice.
 RESIDUAL, ALLOWED, CONDUCTANCE, OUTFLOW = 0, 1, 2, 3
 # Columns of `terms`, which has a row for each edge of the outline
-SUPPLY, LEAKANCE, DRAINAGE, EVAPORATION, DRY_LIMIT, PENALTY, LIMIT, FIXED, HELD, INFLOW = range(10)
+SUPPLY, LEAKANCE, DRAINAGE, EVAPORATION, DRY_LIMIT, PENALTY, LIMIT, FIXED = range(8)
+HELD, INFLOW, VAPOUR = range(8, 11)  # by-products of assembly
 
 ROUND_OFF = 2e-15
 
@@ -240,6 +241,12 @@ def assemble(
             allowed += ROUND_OFF * (linear * abs(psi) + abs(terms[b, SUPPLY]))
             diagonal += linear + vapour_slope + terms[b, DRAINAGE] * nodes[i, K_SLOPE]
             rows[i, OUTFLOW] += terms[b, DRAINAGE]
+            # At the suction limit, the last digit of psi moves more vapour than a dry soil gives.
+            # There the evaporation is whatever reaches the ground.
+            if vapour_slope > 0 and abs(residual - inflow) <= ROUND_OFF * vapour_slope * -psi:
+                reaching = max(vapour + (inflow - residual), 0.0)
+                inflow, vapour = (inflow + vapour) - reaching, reaching
+            terms[b, VAPOUR] = vapour
             held = terms[b, FIXED] != 0 or (psi >= terms[b, LIMIT] and residual <= inflow)
             terms[b, HELD] = held
             terms[b, INFLOW] = residual if held else inflow
@@ -298,7 +305,10 @@ def update(
         potential, dry_limit = (
             (terms[b, EVAPORATION], terms[b, DRY_LIMIT]) if b >= 0 else (0.0, 1.0)
         )
+        # Beyond the suction limit a dry soil's residual is too small to bring the head back.
+        driest = -dry_limit if potential > 0 and psi > -dry_limit else -math.inf
         if abs(change[i]) < 0.02 * (full - psi) or min(psi, new) >= full:
+            heads[e] = max(new, driest)
             continue
         vapour, slope = evaporating(potential, dry_limit, psi)
         old = nodes[i, WATER] * per_second + vapour
@@ -346,7 +356,7 @@ def update(
                 suction = 0.0
             elif not wet < suction < dry:
                 suction = math.sqrt(max(wet, min(WETTEST, dry) / 4) * dry)
-        heads[e] = new
+        heads[e] = max(new, driest)
 
 
 @kernel

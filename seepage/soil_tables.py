@@ -11,6 +11,8 @@ from seepage.soils import Soil
 
 WETTEST = 2.0**-20  # m; linear from here to saturation, where dK/dpsi may be unbounded
 DRIEST = 2.0**24
+# The least saturation, which still falls with suction: a soil with no water has no definite head.
+TRACE = 1e-12
 _SHIFT = 47  # keeps five bits of the mantissa: 32 rows for each power of two
 _FIRST, _LAST = (int(bits) >> _SHIFT for bits in np.array([WETTEST, DRIEST]).view(np.int64))
 SUCTIONS = (np.arange(_FIRST, _LAST + 1) << _SHIFT).view(float)
@@ -21,7 +23,7 @@ AIR_ENTRY, ELASTICITY, REACH = range(3)
 
 def tabulate(soil: Soil) -> tuple[np.ndarray, np.ndarray]:
     """The cubics of drainable water and of conductivity (rows, 8), and the soil's constants."""
-    saturation = _cubics(soil, "effective_saturation")
+    saturation = _cubics(soil, "effective_saturation", TRACE)
     conductivity = _cubics(soil, "relative_conductivity")
     table = np.hstack([(soil.theta_s - soil.theta_r) * saturation, soil.ks * conductivity])
     # The suction at which the soil has drained noticeably bounds one Newton update.
@@ -29,18 +31,19 @@ def tabulate(soil: Soil) -> tuple[np.ndarray, np.ndarray]:
     return table, np.array([soil.air_entry, soil.specific_storage, reach])
 
 
-def _cubics(soil: Soil, curve: str) -> np.ndarray:
+def _cubics(soil: Soil, curve: str, trace: float = 0.0) -> np.ndarray:
     def law(suction: np.ndarray) -> np.ndarray:
-        return np.asarray(getattr(soil, curve)(-soil.air_entry - suction), dtype=float)
+        values = np.asarray(getattr(soil, curve)(-soil.air_entry - suction), dtype=float)
+        return np.maximum(values, trace * (1 + suction) ** -0.1)
 
-    values = law(np.r_[0.0, SUCTIONS])
+    values = np.asarray(getattr(soil, curve)(-soil.air_entry - np.r_[0.0, SUCTIONS]), dtype=float)
     falling = np.isfinite(values).all() and (np.diff(values) <= 1e-12).all()
     if not falling or abs(values[0] - 1) > 1e-9 or values.min() < 0:
         raise ValueError(
             f"{type(soil).__name__}.{curve} must be 1 at the air entry and fall towards 0 "
             "as the soil dries"
         )
-    values = np.minimum.accumulate(values[1:].clip(max=1))
+    values = np.minimum.accumulate(law(SUCTIONS).clip(max=1))
     values[values < 1e-100] = 0  # arithmetic on subnormal numbers is very slow
     widths = np.diff(SUCTIONS)
     secants = np.diff(values) / widths
