@@ -1,6 +1,6 @@
 """Run the seepage solver with default settings on seeded, synthetic slopes, and check each run.
 
-python -m benchmarks.sweep [--runs 540] [--first 0]
+python -m benchmarks.sweep [--runs 540] [--first 0] [--steep]
 """
 
 import argparse
@@ -40,12 +40,15 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** np.clip(random.uniform(-0.05, 1.05), 0, 1))
 
 
-def make_case(seed: int) -> Case:
+def make_case(seed: int, steep: bool = False) -> Case:
+    """`steep` makes it a slope of 45 to 60 degrees in soil with an anisotropy of 5 to 20."""
     from workflow.terrain.meshing import mesh_section
 
     random = np.random.default_rng(seed)
     names = COVERS[seed % len(COVERS)] or tuple(random.choice(list(SOILS), 2, replace=False))
     angle = float(np.clip(random.uniform(-3, 58), 0, 55))
+    if steep:
+        angle = 45 + angle * 15 / 55
     cover = log_uniform(random, 0.3, 30)
     x = np.linspace(0, 6 + 4 * cover, 13)
     rough = random.random() < 0.5
@@ -83,6 +86,8 @@ def make_case(seed: int) -> Case:
     }[start]
     recharge = log_uniform(random, 0.01, 1000) * MM_PER_HOUR / 24
     anisotropy = log_uniform(random, 0.5, 20) if random.random() < 0.15 else 1.0
+    if steep:
+        anisotropy = log_uniform(random, 5, 20)
     problem = replace(problem, soils=[replace(s, anisotropy=anisotropy) for s in problem.soils])
     description = (
         f"{' over '.join(names)}, {angle:.0f} degrees, {cover:.1f} m, "
@@ -120,10 +125,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=540)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--steep", action="store_true", help="only steep, anisotropic slopes")
     arguments = parser.parse_args()
     passed = []
     for seed in range(arguments.first, arguments.first + arguments.runs):
-        case = make_case(seed)
+        case = make_case(seed, arguments.steep)
         began = time.process_time()
         try:
             state, faults = run(case)
