@@ -8,6 +8,7 @@ from seepage.problem import Problem
 
 BARELY_CONDUCTING = 1e-7  # of Ks
 FRONT = 0.01  # the ratio of K between two edges of a cell that holds a wetting front
+UNEVEN = 0.2  # likewise, from which a negative link can upset the iteration
 _NEXT = [1, 2, 0]
 
 
@@ -36,11 +37,13 @@ class Links:
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
         self._skewed = (self._exact < 0).any(axis=1) & (anisotropy != 1)
+        self.any_skewed = bool(self._skewed.any())
         self._least_conductivity = BARELY_CONDUCTING * problem.cell_values("ks")
         self._sides, self._rank = mesh.edge_sides[system.order], system.rank[mesh.cell_edges]
         self._on_second_side = (
             mesh.edge_cells[mesh.cell_edges, 1] == np.arange(len(own))[:, None]
         ).astype(int)
+        self._unsettled = np.zeros(len(own), bool)
         self._pool(self._skewed)
 
     def adapt(self, conductivity: np.ndarray) -> None:
@@ -49,10 +52,28 @@ class Links:
         Nor one that holds a front in a tight soil, which only plain links keep from leaking.
         `conductivity` is that on both sides of each edge.
         """
-        if self._skewed.any():
-            k = conductivity[self._rank, self._on_second_side]
-            least = np.maximum(self._least_conductivity, FRONT * self._tightness * k.max(axis=1))
-            self._pool(self._skewed & (k.min(axis=1) > least))
+        if self.any_skewed:
+            lowest, highest = self._range(conductivity)
+            self._unsettled &= lowest < UNEVEN * highest
+            least = np.maximum(self._least_conductivity, FRONT * self._tightness * highest)
+            self._pool(self._skewed & ~self._unsettled & (lowest > least))
+
+    def unpool(self, stuck: np.ndarray, conductivity: np.ndarray) -> bool:
+        """Stop pooling the cells of `stuck` edges while K is uneven in them; True if any were.
+
+        There an edge may draw more water the wetter it gets, and then has no stable head.
+        """
+        lowest, highest = self._range(conductivity)
+        cells = self.pooled & stuck[self._rank].any(axis=1) & (lowest < UNEVEN * highest)
+        if cells.any():
+            self._unsettled |= cells
+            self._pool(self.pooled & ~cells)
+        return bool(cells.any())
+
+    def _range(self, conductivity: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and the highest K on each cell's edges."""
+        k = conductivity[self._rank, self._on_second_side]
+        return k.min(axis=1), k.max(axis=1)
 
     def _pool(self, pooled: np.ndarray) -> None:
         self.pooled, present = pooled, self._sides >= 0

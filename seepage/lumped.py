@@ -12,7 +12,8 @@ from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
 from seepage.links import Links
 from seepage.problem import Options, Problem
-from seepage.soil_tables import DRIEST, flux_potentials, tabulate
+from seepage.rounding import Rounding, rounding_warning
+from seepage.soil_tables import DRIEST, Laws
 from seepage.stepper import StepFailure
 
 MAX_ITERATIONS = 40
@@ -24,6 +25,12 @@ NEARLY_THERE = 300  # times the allowed residual
 # Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
 # left of their residuals is accepted up to this many times the usual allowance.
 PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
+STUCK_SHARE = 0.03  # of the worst residual
+NEAR_SATURATION = -0.1  # m
+
+
+def _circling(misfits: list[float]) -> bool:
+    return len(misfits) >= 7 and not misfits[-1] < 0.7 * min(misfits[-5:-1])
 
 
 def _step_share(misfits: list[float]) -> float:
@@ -31,9 +38,7 @@ def _step_share(misfits: list[float]) -> float:
 
     All edges take the same share, since those of a thin row must move together.
     """
-    if len(misfits) < 7 or misfits[-1] < 0.7 * min(misfits[-5:-1]):
-        return 1.0
-    return (0.5, 0.7, 0.3)[len(misfits) % 3]
+    return (0.5, 0.7, 0.3)[len(misfits) % 3] if _circling(misfits) else 1.0
 
 
 class LumpedStepper:
@@ -54,10 +59,8 @@ class LumpedStepper:
         self._soils = mesh.regions[cells].astype(np.uint32)
         self._side_volumes = self.links.shares.ravel()[sides] * mesh.areas[cells] * present
         self._sizes = (mesh.areas[cells] * present).sum(axis=1) / 3
-        self._tables, self._constants = map(
-            np.array, zip(*map(tabulate, problem.soils), strict=True)
-        )
-        self._potentials = np.array([flux_potentials(table) for table in self._tables])
+        self._rounding = Rounding()
+        self._laws = Laws(problem.soils, 0.0)
         self.centres = mesh.midpoints[system.order]
         self.volumes = self._side_volumes.sum(axis=1)
 
@@ -88,13 +91,6 @@ class LumpedStepper:
         self._load(np.full(len(self.volumes), pressure_head))
         return self._nodes[:, kernels.WATER].copy()
 
-    def overdraws(self, psi: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """(m, 3): the excess of upstream weighting on each link, from values on cells' edges."""
-        if not len(self.links.tightness):
-            return np.zeros(psi.shape)
-        regions = self.problem.mesh.regions
-        return kernels.overdraws(self._tables, self._potentials, self._constants, regions, psi, z)
-
     def start(self, initial: Head | ArrayLike) -> "LumpedSolution":
         heads = heads_at(initial, self.problem.mesh.midpoints, "the initial pressure head")
         if heads.min() < -DRIEST:
@@ -116,15 +112,22 @@ class LumpedStepper:
             boundary.fixed, boundary.head, np.minimum(heads[self._outline], boundary.limit)
         )
         self._set_weather(rain, evaporation)
+        if self._laws.rounding != self._rounding.width:
+            self._laws = Laws(self.problem.soils, self._rounding.width)
+            self._moved[:] = True
         self._load(heads)
         misfits: list[float] = []
         negligible, reused = NEGLIGIBLE, True
         for iteration in range(self._max_iterations + 1):
             self._assemble(previous.water, 1 / duration)
+            if iteration % 3 == 2 and _circling(misfits) and self._unpool():
+                self._assemble(previous.water, 1 / duration)
+                reused = True  # so that the new links are factored
             worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
             allowed_imbalance = self._allowed_imbalance(previous, duration)
             allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
             if worst <= allowance and abs(imbalance) <= allowed_imbalance:
+                self._rounding.converged(iteration)
                 return self._solution(rain, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
@@ -138,7 +141,22 @@ class LumpedStepper:
                 self._iterate(1 / duration, negligible, _step_share(misfits), reused)
             except np.linalg.LinAlgError:
                 break
+        if self.links.any_skewed and self._nodes[where, kernels.PSI] > NEAR_SATURATION:
+            self._rounding.failed()
         raise StepFailure(iteration, self.centres[where])
+
+    def _unpool(self) -> bool:
+        if not self.links.any_skewed:
+            return False
+        misfit = np.abs(self._rows[:, kernels.RESIDUAL]) / self._rows[:, kernels.ALLOWED]
+        changed = self.links.unpool(misfit > max(STUCK_SHARE * misfit.max(), 1), self._conductivity)
+        self._touched |= changed
+        return changed
+
+    @property
+    def _conductivity(self) -> np.ndarray:
+        """(e, 2): on both sides of each edge."""
+        return self._nodes[:, kernels.K : kernels.K + 3 : 2]
 
     def _allowed_imbalance(self, previous: "LumpedSolution", duration: float) -> float:
         water = self._nodes[:, kernels.WATER]
@@ -188,8 +206,8 @@ class LumpedStepper:
             self._rows,
             self._soils,
             self._side_volumes,
-            self._tables,
-            self._constants,
+            self._laws.tables,
+            self._laws.constants,
             self._outline_row,
             self._terms,
             per_second,
@@ -205,7 +223,7 @@ class LumpedStepper:
         self._moved |= heads != self._nodes[:, kernels.PSI]
         self._nodes[:, kernels.PSI] = heads
         self._evaluate()
-        self.links.adapt(self._nodes[:, kernels.K : kernels.K + 3 : 2])
+        self.links.adapt(self._conductivity)
         self._touched[:] = True
 
     def _evaluate(self) -> None:
@@ -214,8 +232,8 @@ class LumpedStepper:
             self._nodes,
             self._soils,
             self._side_volumes,
-            self._tables,
-            self._constants,
+            self._laws.tables,
+            self._laws.constants,
             self.system.neighbours,
             self._touched,
         )
@@ -231,9 +249,9 @@ class LumpedStepper:
             self.links.opposites,
             self.links.tightness,
             self._soils,
-            self._tables,
-            self._potentials,
-            self._constants,
+            self._laws.tables,
+            self._laws.potentials,
+            self._laws.constants,
             self._sizes,
             self._outline_row,
             self._terms,
@@ -253,18 +271,22 @@ class LumpedStepper:
             self._terms[:, kernels.VAPOUR].copy(),
         )
         water = self._nodes[:, kernels.WATER].copy()
-        return LumpedSolution(self, heads, water, self.links.pooled, flows, iterations)
+        return LumpedSolution(self, self._laws, heads, water, self.links.pooled, flows, iterations)
 
 
 @dataclass(frozen=True, eq=False)
 class LumpedSolution:
     stepper: LumpedStepper
+    laws: Laws
     heads: np.ndarray
     water: np.ndarray  # above the residual content
     pooled: np.ndarray
     flows: Flows
     iterations: int
-    warnings: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (rounding_warning(self.laws.rounding),) if self.laws.rounding else ()
 
     @cached_property
     def pressure_head(self) -> np.ndarray:
@@ -281,11 +303,13 @@ class LumpedSolution:
     @cached_property
     def darcy_flux(self) -> np.ndarray:
         """The sum of each flow in a cell times its displacement, over the cell's area."""
-        mesh = self.stepper.problem.mesh
+        mesh, laws = self.stepper.problem.mesh, self.laws
         points = mesh.midpoints[mesh.cell_edges]
         psi, z = self.pressure_head[mesh.cell_edges], points[..., 1].copy()
         conductivity = self._on_cell_edges("conductivity")
-        overdraws = self.stepper.overdraws(psi, z)
+        overdraws = kernels.overdraws(
+            laws.tables, laws.potentials, laws.constants, mesh.regions, psi, z
+        )
         outflows = self.stepper.links.outflows(psi + z, conductivity, overdraws, self.pooled)
         inwards = mesh.centroids[:, None] - points
         return np.einsum("ck,ckd->cd", outflows, inwards) / mesh.areas[:, None]
@@ -293,7 +317,7 @@ class LumpedSolution:
     def _on_cell_edges(self, law: str) -> np.ndarray:
         problem = self.stepper.problem
         values = self.pressure_head[problem.mesh.cell_edges]
-        for region, soil in enumerate(problem.soils):
+        for region, soil in enumerate(self.laws.soils):
             cells = problem.mesh.regions == region
             values[cells] = getattr(soil, law)(values[cells])
         return values

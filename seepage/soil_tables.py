@@ -4,9 +4,12 @@ The argument is the suction beyond the air entry. Nodes are spaced evenly within
 two, so the leading bits of a floating-point suction are its row: no power, no logarithm.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seepage.compiling import kernel
+from seepage.rounding import RoundedSoil
 from seepage.soils import Soil
 
 WETTEST = 2.0**-20  # m; linear from here to saturation, where dK/dpsi may be unbounded
@@ -19,6 +22,16 @@ SUCTIONS = (np.arange(_FIRST, _LAST + 1) << _SHIFT).view(float)
 
 # The columns of a soil's constants
 AIR_ENTRY, ELASTICITY, REACH = range(3)
+
+
+class Laws:
+    """The tables of a problem's soils, with K rounded over `rounding` m below saturation."""
+
+    def __init__(self, soils: Sequence[Soil], rounding: float) -> None:
+        self.rounding = rounding
+        self.soils = [RoundedSoil(soil, rounding) if rounding else soil for soil in soils]
+        self.tables, self.constants = map(np.array, zip(*map(tabulate, self.soils), strict=True))
+        self.potentials = np.array([flux_potentials(table) for table in self.tables])
 
 
 def tabulate(soil: Soil) -> tuple[np.ndarray, np.ndarray]:

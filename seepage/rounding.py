@@ -1,0 +1,62 @@
+"""Rounding the kink of K at saturation, for as long as Newton's method cannot cope with it.
+
+With n near 1, K halves within a millimetre of saturation. Together with the negative links of an
+anisotropic soil, that can leave a step without a stable solution, however short it is.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepage.soils import Soil
+
+WIDTHS = (0.0, 0.003, 0.01, 0.03)  # m of suction
+FAILURES_TO_WIDEN = 2
+EASY_STEPS_TO_NARROW, EASY_ITERATIONS = 6, 8
+
+
+class RoundedSoil(Soil):
+    """A soil whose K falls from saturation no faster than a bell curve. It holds the same water."""
+
+    def __init__(self, soil: Soil, width: float) -> None:
+        self._soil, self._width = soil, width
+        self.theta_s, self.theta_r, self.ks = soil.theta_s, soil.theta_r, soil.ks
+        self.air_entry, self.anisotropy = soil.air_entry, soil.anisotropy
+        self.specific_storage = soil.specific_storage
+
+    def effective_saturation(self, psi: ArrayLike) -> np.ndarray:
+        return self._soil.effective_saturation(psi)
+
+    def relative_conductivity(self, psi: ArrayLike) -> np.ndarray:
+        suction = np.maximum(-np.asarray(psi, dtype=float) - self.air_entry, 0)
+        bell = np.exp(-((suction / self._width) ** 2))
+        return np.maximum(self._soil.relative_conductivity(psi), bell)
+
+
+class Rounding:
+    """The width in use: none at first, wider after failures, and narrower after easy steps."""
+
+    def __init__(self) -> None:
+        self._level = self._failures = self._easy_steps = 0
+
+    @property
+    def width(self) -> float:
+        return WIDTHS[self._level]
+
+    def failed(self) -> None:
+        self._failures, self._easy_steps = self._failures + 1, 0
+        if self._failures >= FAILURES_TO_WIDEN:
+            self._level, self._failures = min(self._level + 1, len(WIDTHS) - 1), 0
+
+    def converged(self, iterations: int) -> None:
+        self._easy_steps = self._easy_steps + 1 if iterations <= EASY_ITERATIONS else 0
+        if self._easy_steps >= EASY_STEPS_TO_NARROW:
+            self._level = max(self._level - 1, 0)
+            self._failures = self._easy_steps = 0
+
+
+def rounding_warning(width: float) -> str:
+    return (
+        f"to converge, some steps raised the conductivity within about {1000 * width:g} mm of "
+        "saturation, which can shift pressure heads by a similar amount; "
+        "an air_entry of 0.02 m in the fine soils usually avoids this"
+    )
