@@ -19,6 +19,7 @@ from seepage.stepper import StepFailure
 MAX_ITERATIONS = 40
 TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
+ROUND_OFF_ITERATIONS = 3  # after which the balance may also be off by round-off
 NEGLIGIBLE = 0.03  # of the allowed residual
 SKIPPING_ITERATIONS = 5
 NEARLY_THERE = 300  # times the allowed residual
@@ -59,7 +60,7 @@ class LumpedStepper:
         self._soils = mesh.regions[cells].astype(np.uint32)
         self._side_volumes = self.links.shares.ravel()[sides] * mesh.areas[cells] * present
         self._sizes = (mesh.areas[cells] * present).sum(axis=1) / 3
-        self._rounding = Rounding()
+        self.rounding = Rounding()
         self._laws = Laws(problem.soils, 0.0)
         self.centres = mesh.midpoints[system.order]
         self.volumes = self._side_volumes.sum(axis=1)
@@ -112,8 +113,8 @@ class LumpedStepper:
             boundary.fixed, boundary.head, np.minimum(heads[self._outline], boundary.limit)
         )
         self._set_weather(rain, evaporation)
-        if self._laws.rounding != self._rounding.width:
-            self._laws = Laws(self.problem.soils, self._rounding.width)
+        if self._laws.rounding != self.rounding.width:
+            self._laws = Laws(self.problem.soils, self.rounding.width)
             self._moved[:] = True
         self._load(heads)
         misfits: list[float] = []
@@ -125,9 +126,11 @@ class LumpedStepper:
                 reused = True  # so that the new links are factored
             worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
             allowed_imbalance = self._allowed_imbalance(previous, duration)
+            if iteration >= ROUND_OFF_ITERATIONS:
+                allowed_imbalance += self._boundary_round_off()
             allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
             if worst <= allowance and abs(imbalance) <= allowed_imbalance:
-                self._rounding.converged(iteration)
+                self.rounding.converged(iteration)
                 return self._solution(rain, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
@@ -142,7 +145,7 @@ class LumpedStepper:
             except np.linalg.LinAlgError:
                 break
         if self.links.any_skewed and self._nodes[where, kernels.PSI] > NEAR_SATURATION:
-            self._rounding.failed()
+            self.rounding.failed()
         raise StepFailure(iteration, self.centres[where])
 
     def _unpool(self) -> bool:
@@ -163,6 +166,13 @@ class LumpedStepper:
         crossing = np.abs(self._terms[:, kernels.INFLOW]).sum()
         turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
         return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
+
+    def _boundary_round_off(self) -> float:
+        """What the last digits of the heads drive across the outline, m2/s, even at rest."""
+        open_rows = (self._terms[:, kernels.HELD] != 0) | (self.boundary.leakance > 0)
+        edges = self._outline[open_rows]
+        heads = 1 + np.abs(self._nodes[edges, kernels.PSI])
+        return kernels.ROUND_OFF * float(self._rows[edges, kernels.CONDUCTANCE] @ heads)
 
     def _factors_fit(self) -> bool:
         """Whether the last factors hold the same edges at a fixed head as the matrix now does."""

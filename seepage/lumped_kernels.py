@@ -21,6 +21,7 @@ SUPPLY, LEAKANCE, DRAINAGE, EVAPORATION, DRY_LIMIT, PENALTY, LIMIT, FIXED = rang
 HELD, INFLOW, VAPOUR = range(8, 11)  # by-products of assembly
 
 ROUND_OFF = 2e-15
+DRAINED = 0.01  # m of suction, from beyond which one update goes no further than saturation
 
 
 @kernel
@@ -338,7 +339,9 @@ def update(
             slope += rows[i, CONDUCTANCE]
             excess = (own - old) + rows[i, CONDUCTANCE] * (new - psi) - wanted
             if suction == 0 and excess <= 0:
-                new -= excess / slope
+                # The slopes of a drained soil say little about the pressure once it is full.
+                if psi > full - DRAINED:
+                    new -= excess / slope
                 break
             if abs(excess) <= 0.02 * abs(wanted) + ROUND_OFF * old:
                 break

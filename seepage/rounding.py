@@ -33,14 +33,15 @@ class RoundedSoil(Soil):
 
 
 class Rounding:
-    """The width in use: none at first, wider after failures, and narrower after easy steps."""
+    """The width in use: the least at first, wider after failures, narrower after easy steps."""
 
-    def __init__(self) -> None:
+    def __init__(self, least: float = 0.0) -> None:
+        self._least = least
         self._level = self._failures = self._easy_steps = 0
 
     @property
     def width(self) -> float:
-        return WIDTHS[self._level]
+        return max(WIDTHS[self._level], self._least)
 
     def failed(self) -> None:
         self._failures, self._easy_steps = self._failures + 1, 0

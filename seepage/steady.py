@@ -2,22 +2,38 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
+from seepage.boundary import Boundary
+from seepage.mesh import Mesh
 from seepage.problem import Options, Problem
+from seepage.rounding import Rounding
 from seepage.simulation import DEFAULTS
-from seepage.stepper import ConvergenceError, StepFailure, make_stepper
+from seepage.stepper import ConvergenceError, StepFailure
+
+if TYPE_CHECKING:
+    from seepage.lumped import LumpedSolution, LumpedStepper
 
 MAX_STEPS = 300
+FIRST_STEP = 1e4  # s
 ENDLESS = 1e14  # s: three million years, after which storage no longer counts
+FIRST_ROUNDING = 0.03  # m
+SAME_LEVEL = 1e-9  # m
+WILTING_POINT = -150.0  # m
 
 
 def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS) -> np.ndarray:
     """The pressure head on edges under an endless rain of `recharge` m/s.
 
     The problem's own rain and evaporation are ignored: recharge is what remains of both.
+    A `ConvergenceError` says so if the soil would dry out for ever.
     """
+    from seepage.lumped import LumpedStepper  # on demand, since it loads compiled kernels
+
     if not 0 <= recharge < math.inf:
         raise ValueError(f"recharge must be zero or positive, not {recharge}")
     if recharge:
@@ -25,21 +41,95 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
     lumped = Options(
         scheme="flux" if options.scheme == "flux" else "hybrid", epsilon=options.epsilon
     )
-    stepper = make_stepper(replace(problem, evaporation=None), lumped)
-    solution = stepper.start(0.0)
-    duration, where = 1e4, problem.mesh.centroids[0]
+    mesh, boundary = problem.mesh, Boundary(problem, lumped)
+    _require_supply(boundary, recharge)
+    if not recharge and (level := _level_at_rest(mesh, boundary)) is not None:
+        return level - mesh.midpoints[:, 1]
+
+    stepper = LumpedStepper(replace(problem, evaporation=None), lumped)
+    # A saturated start puts every edge on the kink of K, so the way there is found without it.
+    stepper.rounding = Rounding(least=FIRST_ROUNDING)
+    before, solution = _march(stepper, stepper.start(0.0), FIRST_STEP, recharge)
+    if not recharge:
+        _require_moist_drains(mesh, boundary, before.pressure_head, solution.pressure_head)
+    stepper.rounding = Rounding()
+    return _march(stepper, solution, ENDLESS, recharge)[1].pressure_head
+
+
+def _march(
+    stepper: "LumpedStepper", solution: "LumpedSolution", duration: float, recharge: float
+) -> tuple["LumpedSolution", "LumpedSolution"]:
+    """The solutions before and after the first step that is endless."""
+    where = stepper.centres[0]
     for _ in range(MAX_STEPS):
         try:
-            solution = stepper.step(solution, duration, recharge, 0.0)
+            new = stepper.step(solution, duration, recharge, 0.0)
         except StepFailure as failure:
             where = failure.where
-            duration /= 5
+            duration = min(duration / 5, FIRST_STEP) if duration == ENDLESS else duration / 5
             continue
         if duration >= ENDLESS:
-            return solution.pressure_head
-        duration *= 10 if solution.iterations < 10 else 3
+            return solution, new
+        solution = new
+        duration *= 10 if new.iterations < 10 else 3
     raise ConvergenceError(
         f"No steady state was reached in {MAX_STEPS} steps, near x = {where[0]:.2f} m, "
         f"z = {where[1]:.2f} m. What to try: check that water can leave, and the soils there; "
         "or start from a water table."
     )
+
+
+def _require_supply(boundary: Boundary, recharge: float) -> None:
+    if boundary.fixed.any() or boundary.leakance.any():
+        return
+    supply = recharge * boundary.exposure.sum() + boundary.source.sum()
+    if supply < -1e-9 * np.abs(boundary.source).sum():
+        raise _drying_out("a given flux draws out more water than comes in")
+    if supply <= 0 and boundary.drainage.any():
+        raise _drying_out("water leaves by free drainage and nothing supplies any")
+
+
+def _require_moist_drains(
+    mesh: Mesh, boundary: Boundary, before: np.ndarray, after: np.ndarray
+) -> None:
+    """Water from a boundary reaches only so far over a freely draining base."""
+    drains = boundary.edges[boundary.drainage > 0]
+    dry = (after[drains] < WILTING_POINT) | (after[drains] < 1.01 * before[drains].clip(max=-0.1))
+    if dry.any():
+        x, z = mesh.midpoints[drains[dry][after[drains[dry]].argmin()]]
+        raise _drying_out(
+            f"water leaves by free drainage near x = {x:.2f} m, z = {z:.2f} m, "
+            "and nothing supplies any there"
+        )
+
+
+def _drying_out(cause: str) -> ConvergenceError:
+    return ConvergenceError(
+        f"There is no steady state, since the soil dries out for ever: {cause}. "
+        "What to try: give a recharge, change that boundary, or start from a water table."
+    )
+
+
+def _level_at_rest(mesh: Mesh, boundary: Boundary) -> float | None:
+    """The total head of the lowest outlet, if no boundary keeps water moving at that level.
+
+    Time steps never get there in a coarse soil, which all but stops draining as it dries.
+    """
+    leaky = boundary.leakance > 0
+    if boundary.drainage.any() or boundary.source[~leaky].any():
+        return None
+    z = mesh.midpoints[boundary.edges, 1]
+    imposed = np.r_[
+        (z + boundary.head)[boundary.fixed],
+        z[leaky] + boundary.source[leaky] / boundary.leakance[leaky],
+    ]
+    level = float(np.r_[imposed, z + boundary.limit].min())
+    if level == math.inf or (imposed > level + SAME_LEVEL).any() or not _in_one_piece(mesh):
+        return None
+    return level
+
+
+def _in_one_piece(mesh: Mesh) -> bool:
+    first, second = mesh.edge_cells[mesh.edge_cells[:, 1] >= 0].T
+    touching = coo_array((np.ones(len(first)), (first, second)), shape=(len(mesh.areas),) * 2)
+    return bool(connected_components(touching, directed=False)[0] == 1)
