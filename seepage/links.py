@@ -9,6 +9,7 @@ from seepage.problem import Problem
 BARELY_CONDUCTING = 1e-7  # of Ks
 FRONT = 0.01  # the ratio of K between two edges of a cell that holds a wetting front
 UNEVEN = 0.2  # likewise, from which a negative link can upset the iteration
+WIDE_AREA = 0.05  # of the section
 _NEXT = [1, 2, 0]
 
 
@@ -43,6 +44,7 @@ class Links:
         self._on_second_side = (
             mesh.edge_cells[mesh.cell_edges, 1] == np.arange(len(own))[:, None]
         ).astype(int)
+        self._areas = mesh.areas
         self._unsettled = np.zeros(len(own), bool)
         self._pool(self._skewed)
 
@@ -69,6 +71,17 @@ class Links:
             self._unsettled |= cells
             self._pool(self.pooled & ~cells)
         return bool(cells.any())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Plain links carry water along tilted rows too readily, which counts over a wide area."""
+        if self.any_skewed and self._areas[self._unsettled].sum() > WIDE_AREA * self._areas.sum():
+            return (
+                "to converge, some steps took the bedding as parallel to the mesh's rows in over "
+                f"{WIDE_AREA:.0%} of the soil, which may then drain too fast; "
+                "compare the result with less anisotropy",
+            )
+        return ()
 
     def _range(self, conductivity: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The lowest and the highest K on each cell's edges."""

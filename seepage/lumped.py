@@ -12,7 +12,7 @@ from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
 from seepage.links import Links
 from seepage.problem import Options, Problem
-from seepage.rounding import Rounding, rounding_warning
+from seepage.rounding import ROUNDING_WARNING, Rounding
 from seepage.soil_tables import DRIEST, Laws
 from seepage.stepper import StepFailure
 
@@ -144,8 +144,8 @@ class LumpedStepper:
                 self._iterate(1 / duration, negligible, _step_share(misfits), reused)
             except np.linalg.LinAlgError:
                 break
-        if self.links.any_skewed and self._nodes[where, kernels.PSI] > NEAR_SATURATION:
-            self.rounding.failed()
+        if self._nodes[where, kernels.PSI] > NEAR_SATURATION:
+            self.rounding.failed(self.links.any_skewed)
         raise StepFailure(iteration, self.centres[where])
 
     def _unpool(self) -> bool:
@@ -281,7 +281,10 @@ class LumpedStepper:
             self._terms[:, kernels.VAPOUR].copy(),
         )
         water = self._nodes[:, kernels.WATER].copy()
-        return LumpedSolution(self, self._laws, heads, water, self.links.pooled, flows, iterations)
+        warnings = self.links.warnings + ((ROUNDING_WARNING,) if self._laws.rounding else ())
+        return LumpedSolution(
+            self, self._laws, heads, water, self.links.pooled, flows, iterations, warnings
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -293,10 +296,7 @@ class LumpedSolution:
     pooled: np.ndarray
     flows: Flows
     iterations: int
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (rounding_warning(self.laws.rounding),) if self.laws.rounding else ()
+    warnings: tuple[str, ...]
 
     @cached_property
     def pressure_head(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Rounding the kink of K at saturation, for as long as Newton's method cannot cope with it.
 
-With n near 1, K halves within a millimetre of saturation. Together with the negative links of an
-anisotropic soil, that can leave a step without a stable solution, however short it is.
+With n near 1, K halves within a millimetre of saturation, and a shorter step hardly helps the
+iteration. With the negative links of an anisotropic soil, a step may have no stable solution.
 """
 
 import numpy as np
@@ -10,8 +10,13 @@ from numpy.typing import ArrayLike
 from seepage.soils import Soil
 
 WIDTHS = (0.0, 0.003, 0.01, 0.03)  # m of suction
-FAILURES_TO_WIDEN = 2
+# Failures before each widening. Without negative links, shorter steps mostly get through.
+PATIENCE, PATIENCE_IF_SKEWED = 10, 2
 EASY_STEPS_TO_NARROW, EASY_ITERATIONS = 6, 8
+ROUNDING_WARNING = (
+    "to converge, some steps raised the conductivity just below saturation, which can shift "
+    "pressure heads by a few centimetres; an air_entry of 0.02 m in fine soils usually avoids this"
+)
 
 
 class RoundedSoil(Soil):
@@ -43,9 +48,9 @@ class Rounding:
     def width(self) -> float:
         return max(WIDTHS[self._level], self._least)
 
-    def failed(self) -> None:
+    def failed(self, skewed: bool) -> None:
         self._failures, self._easy_steps = self._failures + 1, 0
-        if self._failures >= FAILURES_TO_WIDEN:
+        if self._failures >= (PATIENCE_IF_SKEWED if skewed else PATIENCE):
             self._level, self._failures = min(self._level + 1, len(WIDTHS) - 1), 0
 
     def converged(self, iterations: int) -> None:
@@ -53,11 +58,3 @@ class Rounding:
         if self._easy_steps >= EASY_STEPS_TO_NARROW:
             self._level = max(self._level - 1, 0)
             self._failures = self._easy_steps = 0
-
-
-def rounding_warning(width: float) -> str:
-    return (
-        f"to converge, some steps raised the conductivity within about {1000 * width:g} mm of "
-        "saturation, which can shift pressure heads by a similar amount; "
-        "an air_entry of 0.02 m in the fine soils usually avoids this"
-    )

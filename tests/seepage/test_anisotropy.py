@@ -19,10 +19,11 @@ def test_steep_anisotropic_slopes_converge(seed, steep):
     assert state.iterations < 3000
 
 
-def test_a_run_that_rounds_the_conductivity_says_so():
+def test_a_run_that_needs_the_aids_to_convergence_says_so():
     case = sweep.make_case(7193)
-    state = seepage.solve(case.problem, case.initial, [0, 60])[-1]
-    assert "of saturation" in state.warnings[0]
+    warnings = " ".join(sweep.run(case)[0].warnings)
+    assert "below saturation" in warnings
+    assert "bedding" in warnings
 
 
 @pytest.mark.parametrize("name", TEXTURES)

@@ -6,7 +6,9 @@ import pytest
 import seepage
 from seepage import TEXTURES, Evaporation, Gardner, Problem, Rain, VanGenuchten
 from tests.seepage.cases import HOUR, MM_PER_DAY, MM_PER_HOUR, hillside
+from workflow.terrain.meshing import mesh_section
 
+TEN_YEARS = np.r_[0, HOUR * 1.25 ** np.arange(52)]
 COARSE_SOILS = {
     "sand": TEXTURES["sand"],
     "gravel": VanGenuchten(0.35, 0.01, 50.0, 5.0, 1e-2),
@@ -39,4 +41,12 @@ def test_ten_years_after_a_storm_take_few_steps(names, evaporation):
     mesh = hillside(region=lambda x, z: (z < -0.42) * (len(names) - 1))
     rain = Rain.constant(10 * MM_PER_HOUR, 12 * HOUR)
     problem = Problem(mesh, [TEXTURES[name] for name in names], rain, evaporation=evaporation)
-    last_state(problem, -1.0, np.r_[0, HOUR * 1.25 ** np.arange(52)], most_steps=300)
+    last_state(problem, -1.0, TEN_YEARS, most_steps=300)
+
+
+def test_a_clay_that_drains_from_saturation_does_not_use_up_the_allowed_failures():
+    ground = np.array([[0, 20], [6, 20], [30, 4], [40, 4]])
+    made = mesh_section(ground, ground - [0, 1.5])
+    mesh = seepage.Mesh(made.points, made.triangles, made.regions, made.boundaries)
+    problem = Problem(mesh, [TEXTURES["clay"]], Rain.constant(10 * MM_PER_HOUR, 12 * HOUR))
+    last_state(problem, -1.0, TEN_YEARS, most_steps=300)
