@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from seepage.contacts import contact_ratios, tightness
 from seepage.edge_system import EdgeSystem
 from seepage.problem import Problem
 
 BARELY_CONDUCTING = 1e-7  # of Ks
+FRONT = 0.01  # the ratio of K between two edges of a cell that holds a wetting front
+UNEVEN = 0.2  # likewise, from which a negative link can upset the iteration
+WIDE_AREA = 0.05  # of the section
 _NEXT = [1, 2, 0]
 
 
 class Links:
-    """`transmissions` and `opposites` are in the linear system's order, for the kernels.
+    """`transmissions`, `opposites` and `tightness` are in the linear system's order.
 
     In an isotropic soil a negative link is a fault of the mesh, and is dropped. In an anisotropic
     one it turns the flow, so it is kept and the cell is "pooled": see `pooled_outflow`.
@@ -24,26 +28,65 @@ class Links:
         # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
         # hold a third of its pores, which water from above can hardly reach.
         own = np.einsum("cii->ci", stiffness)
-        self.shares = own / own.sum(axis=1, keepdims=True)
+        # A contact edge wets with the more permeable soil, and must not fill the other's pores.
+        ratios = contact_ratios(problem)
+        stores = own * ratios
+        self.shares = stores / stores.sum(axis=1, keepdims=True)
+        self._tightness = tight = tightness(problem, ratios)
+        self.tightness = tight[mesh.edge_cells[system.order]][: None if tight.any() else 0]
 
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
         self._skewed = (self._exact < 0).any(axis=1) & (anisotropy != 1)
+        self.any_skewed = bool(self._skewed.any())
         self._least_conductivity = BARELY_CONDUCTING * problem.cell_values("ks")
         self._sides, self._rank = mesh.edge_sides[system.order], system.rank[mesh.cell_edges]
         self._on_second_side = (
             mesh.edge_cells[mesh.cell_edges, 1] == np.arange(len(own))[:, None]
         ).astype(int)
+        self._areas = mesh.areas
+        self._unsettled = np.zeros(len(own), bool)
         self._pool(self._skewed)
 
     def adapt(self, conductivity: np.ndarray) -> None:
         """Pool no cell with a dry edge, whose suction would pump water between the other two.
 
+        Nor one that holds a front in a tight soil, which only plain links keep from leaking.
         `conductivity` is that on both sides of each edge.
         """
-        if self._skewed.any():
-            lowest = conductivity[self._rank, self._on_second_side].min(axis=1)
-            self._pool(self._skewed & (lowest > self._least_conductivity))
+        if self.any_skewed:
+            lowest, highest = self._range(conductivity)
+            self._unsettled &= lowest < UNEVEN * highest
+            least = np.maximum(self._least_conductivity, FRONT * self._tightness * highest)
+            self._pool(self._skewed & ~self._unsettled & (lowest > least))
+
+    def unpool(self, stuck: np.ndarray, conductivity: np.ndarray) -> bool:
+        """Stop pooling the cells of `stuck` edges while K is uneven in them; True if any were.
+
+        There an edge may draw more water the wetter it gets, and then has no stable head.
+        """
+        lowest, highest = self._range(conductivity)
+        cells = self.pooled & stuck[self._rank].any(axis=1) & (lowest < UNEVEN * highest)
+        if cells.any():
+            self._unsettled |= cells
+            self._pool(self.pooled & ~cells)
+        return bool(cells.any())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Plain links carry water along tilted rows too readily, which counts over a wide area."""
+        if self.any_skewed and self._areas[self._unsettled].sum() > WIDE_AREA * self._areas.sum():
+            return (
+                "to converge, some steps took the bedding as parallel to the mesh's rows in over "
+                f"{WIDE_AREA:.0%} of the soil, which may then drain too fast; "
+                "compare the result with less anisotropy",
+            )
+        return ()
+
+    def _range(self, conductivity: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and the highest K on each cell's edges."""
+        k = conductivity[self._rank, self._on_second_side]
+        return k.min(axis=1), k.max(axis=1)
 
     def _pool(self, pooled: np.ndarray) -> None:
         self.pooled, present = pooled, self._sides >= 0
@@ -58,11 +101,16 @@ class Links:
         return np.where(pooled[:, None], self._exact, self._monotone)
 
     def outflows(
-        self, total_head: np.ndarray, conductivity: np.ndarray, pooled: np.ndarray
+        self,
+        total_head: np.ndarray,
+        conductivity: np.ndarray,
+        overdraws: np.ndarray,
+        pooled: np.ndarray,
     ) -> np.ndarray:
         """What each edge of each cell gives to it, m2/s, from values on those edges."""
         drive = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
         flow = drive * np.where(drive > 0, conductivity, conductivity[:, _NEXT])
+        flow -= self._tightness[:, None] * self._monotone * overdraws
         net = drive - np.roll(drive, 1, axis=1)
         given, taken = conductivity * net.clip(min=0), net.clip(max=0)
         share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)
