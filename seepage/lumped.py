@@ -12,18 +12,26 @@ from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
 from seepage.links import Links
 from seepage.problem import Options, Problem
-from seepage.soil_tables import DRIEST, tabulate
+from seepage.rounding import ROUNDING_WARNING, Rounding
+from seepage.soil_tables import DRIEST, Laws
 from seepage.stepper import StepFailure
 
 MAX_ITERATIONS = 40
 TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
+ROUND_OFF_ITERATIONS = 3  # after which the balance may also be off by round-off
 NEGLIGIBLE = 0.03  # of the allowed residual
 SKIPPING_ITERATIONS = 5
 NEARLY_THERE = 300  # times the allowed residual
 # Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
 # left of their residuals is accepted up to this many times the usual allowance.
 PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
+STUCK_SHARE = 0.03  # of the worst residual
+NEAR_SATURATION = -0.1  # m
+
+
+def _circling(misfits: list[float]) -> bool:
+    return len(misfits) >= 7 and not misfits[-1] < 0.7 * min(misfits[-5:-1])
 
 
 def _step_share(misfits: list[float]) -> float:
@@ -31,9 +39,7 @@ def _step_share(misfits: list[float]) -> float:
 
     All edges take the same share, since those of a thin row must move together.
     """
-    if len(misfits) < 7 or misfits[-1] < 0.7 * min(misfits[-5:-1]):
-        return 1.0
-    return (0.5, 0.7, 0.3)[len(misfits) % 3]
+    return (0.5, 0.7, 0.3)[len(misfits) % 3] if _circling(misfits) else 1.0
 
 
 class LumpedStepper:
@@ -54,9 +60,8 @@ class LumpedStepper:
         self._soils = mesh.regions[cells].astype(np.uint32)
         self._side_volumes = self.links.shares.ravel()[sides] * mesh.areas[cells] * present
         self._sizes = (mesh.areas[cells] * present).sum(axis=1) / 3
-        self._tables, self._constants = map(
-            np.array, zip(*map(tabulate, problem.soils), strict=True)
-        )
+        self.rounding = Rounding()
+        self._laws = Laws(problem.soils, 0.0)
         self.centres = mesh.midpoints[system.order]
         self.volumes = self._side_volumes.sum(axis=1)
 
@@ -74,7 +79,7 @@ class LumpedStepper:
         self._held_in_factors = np.zeros(len(self._outline), bool)
         self._outline_row = np.full(len(self.volumes), -1, np.int32)
         self._outline_row[self._outline] = np.arange(len(self._outline))
-        self._terms = terms = np.zeros((len(self._outline), 10))
+        self._terms = terms = np.zeros((len(self._outline), 11))
         terms[:, kernels.LEAKANCE] = boundary.leakance
         terms[:, kernels.DRAINAGE] = boundary.drainage
         terms[:, kernels.DRY_LIMIT] = boundary.suction_limit
@@ -97,7 +102,7 @@ class LumpedStepper:
         # The flows at t = 0 are those that the initial heads drive, without rain.
         self._set_weather(0.0, 0.0)
         self._assemble(water, 0.0)
-        return self._solution(0.0, 0.0, 0)
+        return self._solution(0.0, 0)
 
     def step(
         self, previous: "LumpedSolution", duration: float, rain: float, evaporation: float
@@ -108,16 +113,25 @@ class LumpedStepper:
             boundary.fixed, boundary.head, np.minimum(heads[self._outline], boundary.limit)
         )
         self._set_weather(rain, evaporation)
+        if self._laws.rounding != self.rounding.width:
+            self._laws = Laws(self.problem.soils, self.rounding.width)
+            self._moved[:] = True
         self._load(heads)
         misfits: list[float] = []
         negligible, reused = NEGLIGIBLE, True
         for iteration in range(self._max_iterations + 1):
             self._assemble(previous.water, 1 / duration)
+            if iteration % 3 == 2 and _circling(misfits) and self._unpool():
+                self._assemble(previous.water, 1 / duration)
+                reused = True  # so that the new links are factored
             worst, where, imbalance = kernels.measure(self._rows, negligible, self._right_side)
             allowed_imbalance = self._allowed_imbalance(previous, duration)
+            if iteration >= ROUND_OFF_ITERATIONS:
+                allowed_imbalance += self._boundary_round_off()
             allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
             if worst <= allowance and abs(imbalance) <= allowed_imbalance:
-                return self._solution(rain, evaporation, iteration)
+                self.rounding.converged(iteration)
+                return self._solution(rain, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
             if negligible and (worst < NEARLY_THERE or iteration >= SKIPPING_ITERATIONS):
@@ -130,13 +144,35 @@ class LumpedStepper:
                 self._iterate(1 / duration, negligible, _step_share(misfits), reused)
             except np.linalg.LinAlgError:
                 break
+        if self._nodes[where, kernels.PSI] > NEAR_SATURATION:
+            self.rounding.failed(self.links.any_skewed)
         raise StepFailure(iteration, self.centres[where])
+
+    def _unpool(self) -> bool:
+        if not self.links.any_skewed:
+            return False
+        misfit = np.abs(self._rows[:, kernels.RESIDUAL]) / self._rows[:, kernels.ALLOWED]
+        changed = self.links.unpool(misfit > max(STUCK_SHARE * misfit.max(), 1), self._conductivity)
+        self._touched |= changed
+        return changed
+
+    @property
+    def _conductivity(self) -> np.ndarray:
+        """(e, 2): on both sides of each edge."""
+        return self._nodes[:, kernels.K : kernels.K + 3 : 2]
 
     def _allowed_imbalance(self, previous: "LumpedSolution", duration: float) -> float:
         water = self._nodes[:, kernels.WATER]
         crossing = np.abs(self._terms[:, kernels.INFLOW]).sum()
         turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
         return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
+
+    def _boundary_round_off(self) -> float:
+        """What the last digits of the heads drive across the outline, m2/s, even at rest."""
+        open_rows = (self._terms[:, kernels.HELD] != 0) | (self.boundary.leakance > 0)
+        edges = self._outline[open_rows]
+        heads = 1 + np.abs(self._nodes[edges, kernels.PSI])
+        return kernels.ROUND_OFF * float(self._rows[edges, kernels.CONDUCTANCE] @ heads)
 
     def _factors_fit(self) -> bool:
         """Whether the last factors hold the same edges at a fixed head as the matrix now does."""
@@ -180,8 +216,8 @@ class LumpedStepper:
             self._rows,
             self._soils,
             self._side_volumes,
-            self._tables,
-            self._constants,
+            self._laws.tables,
+            self._laws.constants,
             self._outline_row,
             self._terms,
             per_second,
@@ -197,7 +233,7 @@ class LumpedStepper:
         self._moved |= heads != self._nodes[:, kernels.PSI]
         self._nodes[:, kernels.PSI] = heads
         self._evaluate()
-        self.links.adapt(self._nodes[:, kernels.K : kernels.K + 3 : 2])
+        self.links.adapt(self._conductivity)
         self._touched[:] = True
 
     def _evaluate(self) -> None:
@@ -206,8 +242,8 @@ class LumpedStepper:
             self._nodes,
             self._soils,
             self._side_volumes,
-            self._tables,
-            self._constants,
+            self._laws.tables,
+            self._laws.constants,
             self.system.neighbours,
             self._touched,
         )
@@ -221,6 +257,11 @@ class LumpedStepper:
             self.system.mirror,
             self.links.transmissions,
             self.links.opposites,
+            self.links.tightness,
+            self._soils,
+            self._laws.tables,
+            self._laws.potentials,
+            self._laws.constants,
             self._sizes,
             self._outline_row,
             self._terms,
@@ -231,27 +272,31 @@ class LumpedStepper:
             self.system.stale,
         )
 
-    def _solution(self, rain: float, evaporation: float, iterations: int) -> "LumpedSolution":
+    def _solution(self, rain: float, iterations: int) -> "LumpedSolution":
         heads = self._nodes[:, kernels.PSI].copy()
         flows = self.boundary.flows(
             self._terms[:, kernels.INFLOW],
             heads[self._outline] >= self.boundary.limit,
             rain,
-            self.boundary.evaporation(evaporation, heads[self._outline]),
+            self._terms[:, kernels.VAPOUR].copy(),
         )
         water = self._nodes[:, kernels.WATER].copy()
-        return LumpedSolution(self, heads, water, self.links.pooled, flows, iterations)
+        warnings = self.links.warnings + ((ROUNDING_WARNING,) if self._laws.rounding else ())
+        return LumpedSolution(
+            self, self._laws, heads, water, self.links.pooled, flows, iterations, warnings
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class LumpedSolution:
     stepper: LumpedStepper
+    laws: Laws
     heads: np.ndarray
     water: np.ndarray  # above the residual content
     pooled: np.ndarray
     flows: Flows
     iterations: int
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
 
     @cached_property
     def pressure_head(self) -> np.ndarray:
@@ -268,18 +313,21 @@ class LumpedSolution:
     @cached_property
     def darcy_flux(self) -> np.ndarray:
         """The sum of each flow in a cell times its displacement, over the cell's area."""
-        mesh = self.stepper.problem.mesh
+        mesh, laws = self.stepper.problem.mesh, self.laws
         points = mesh.midpoints[mesh.cell_edges]
-        total_head = self.pressure_head[mesh.cell_edges] + points[..., 1]
+        psi, z = self.pressure_head[mesh.cell_edges], points[..., 1].copy()
         conductivity = self._on_cell_edges("conductivity")
-        outflows = self.stepper.links.outflows(total_head, conductivity, self.pooled)
+        overdraws = kernels.overdraws(
+            laws.tables, laws.potentials, laws.constants, mesh.regions, psi, z
+        )
+        outflows = self.stepper.links.outflows(psi + z, conductivity, overdraws, self.pooled)
         inwards = mesh.centroids[:, None] - points
         return np.einsum("ck,ckd->cd", outflows, inwards) / mesh.areas[:, None]
 
     def _on_cell_edges(self, law: str) -> np.ndarray:
         problem = self.stepper.problem
         values = self.pressure_head[problem.mesh.cell_edges]
-        for region, soil in enumerate(problem.soils):
+        for region, soil in enumerate(self.laws.soils):
             cells = problem.mesh.regions == region
             values[cells] = getattr(soil, law)(values[cells])
         return values
