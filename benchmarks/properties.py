@@ -173,6 +173,12 @@ def a_strong_tight_layer_acts_as_rock(case: Case) -> float:
     return abs(case.rise(study))
 
 
+def a_finer_mesh_and_step_find_no_lower_fs(case: Case) -> float:
+    study = case.study()
+    study["mesh"], study["seepage"]["step_tolerance"] = {"refine": 2}, 0.005
+    return -case.rise(study)
+
+
 def _crossings(line: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Of two lines with the same x."""
     gap = line[:, 1] - other[:, 1]
@@ -203,6 +209,7 @@ PROPERTIES: dict[str, Callable[[Case], float]] = {
     "split": splitting_a_layer_changes_nothing,
     "rock": a_strong_tight_layer_acts_as_rock,
     "mirror": a_mirrored_section_gives_the_same,
+    "refine": a_finer_mesh_and_step_find_no_lower_fs,
 }
 
 

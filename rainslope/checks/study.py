@@ -19,6 +19,8 @@ from rainslope.store.records import Record
 from rainslope.text import is_unicode
 from rainslope.uncertainty.variables import Design
 
+_LEAST_USUAL_RECHARGE = 1e-5 / DAY
+
 
 @dataclass(frozen=True)
 class CheckedStudy:
@@ -115,6 +117,13 @@ def _describe_seepage(study: Study, findings: Findings) -> None:
     findings.note("Seepage", method, f"initial state: {state}")
     if "initial" not in config.model_fields_set and study.stability.water == "computed":
         findings.warn(f"seepage.initial is not set, so the slope is assumed to start {state}.")
+    states = [initial, *(study.thresholds.antecedent.values() if study.thresholds else ())]
+    very_dry = any(s.recharge is not None and s.recharge < _LEAST_USUAL_RECHARGE for s in states)
+    if very_dry and study.stability.water == "computed" and study.stability.suction != "none":
+        findings.warn(
+            "A recharge under 0.01 mm/d gives more suction than real slopes keep, so FS may be too "
+            "high. Read the FS without suction, or set stability.suction_cap."
+        )
     if config.formulation == "consistent":
         findings.warn(
             "seepage.formulation is consistent, which can shut rain out of dry soil and of flat "

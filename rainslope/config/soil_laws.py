@@ -11,11 +11,11 @@ from pydantic import BaseModel
 import seepage
 from rainslope.config.messages import nearest
 
-# VanGenuchten is van_genuchten. A new subclass of Soil in the library needs no entry.
+# VanGenuchten is van_genuchten. A new subclass of Soil in seepage/soils.py needs no entry.
 BUILT_IN_LAWS: dict[str, type[seepage.Soil]] = {
     re.sub(r"(?<!^)(?=[A-Z])", "_", law.__name__).lower(): law
     for law in seepage.Soil.__subclasses__()
-    if law.__module__.startswith("seepage.")
+    if law.__module__ == "seepage.soils"
 }
 
 

@@ -5,7 +5,6 @@ from itertools import islice
 
 import numpy as np
 
-from rainslope.errors import SectionError
 from rainslope.model.flow import Flow
 from rainslope.model.flow_run import FlowRun
 from rainslope.model.history import unfinished_fall
@@ -24,6 +23,7 @@ class Trial:
     intensity: float
     fs: float
     followed: float
+    still_falling: bool  # FS, ten years after the rain
     warnings: tuple[str, ...]
 
 
@@ -43,11 +43,11 @@ class DesignStorms:
             times, fs = np.append(times, when), np.append(fs, result.fs)
             warnings += result.warnings
         warnings += run.solver_warnings()
-        if run.unfinished and fs.min() > 1:
-            if unfinished_fall(times, fs):
-                raise SectionError("FS is still falling ten years after the rain")
-            warnings += [run.unfinished]
-        self.trials.append(Trial(duration, intensity, fs.min(), times[-1], tuple(warnings)))
+        warnings += [run.unfinished] if run.unfinished else []
+        falling = bool(run.unfinished and unfinished_fall(times, fs))
+        self.trials.append(
+            Trial(duration, intensity, fs.min(), times[-1], falling, tuple(warnings))
+        )
         return float(fs.min())
 
     def strongest_withstood(self, duration: float) -> Trial | None:

@@ -55,6 +55,8 @@ def _row(threshold: roots.Threshold, storms: DesignStorms) -> Record:
     # The trials nearest to failure come first, so that a warning has their numbers.
     nearest = sorted(trials, key=lambda trial: abs(trial.fs - 1))
     warnings = [warning for trial in nearest for warning in trial.warnings]
+    unproven = threshold.status == "never_fails" and stood and stood.still_falling
+    cause = "FS is still falling ten years after the strongest rain, so the slope may yet fail"
     return {
         "duration_h": threshold.duration / HOUR,
         "intensity_mm_h": threshold.intensity and threshold.intensity * 1000 * HOUR,
@@ -63,7 +65,7 @@ def _row(threshold: roots.Threshold, storms: DesignStorms) -> Record:
         "fs_withstood": stood and float(stood.fs),
         "followed_h": stood and float(stood.followed / HOUR),
         "warnings": one_of_each_kind(warnings if trials else storms.before_rain.warnings),
-    }
+    } | ({"status": "failed", "message": cause} if unproven else {})
 
 
 if __name__ == "__main__":

@@ -54,9 +54,10 @@ def test_an_assumed_initial_state_is_pointed_out(tmp_path):
     [
         ({"seepage": {"initial": {"water_table": [[100, 5], [120, 2]]}}}, "the line lies outside"),
         ({"stability": {"standing_water": 2}}, "it covers no ground"),
+        ({"seepage": {"initial": {"recharge": "0 mm/d"}}}, "more suction than real slopes"),
     ],
 )
-def test_water_that_misses_the_section_is_pointed_out(tmp_path, changes, words):
+def test_unlikely_water_is_pointed_out(tmp_path, changes, words):
     (warning,) = check(write_study(tmp_path, small_study(**changes))).findings.warnings
     assert words in warning
 
