@@ -40,14 +40,9 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** np.clip(random.uniform(-0.05, 1.05), 0, 1))
 
 
-<<<<<<< HEAD
-def make_case(seed: int) -> Case:
-    from rainslope.terrain.meshing import mesh_section
-=======
 def make_case(seed: int, steep: bool = False) -> Case:
     """`steep` makes it a slope of 45 to 60 degrees in soil with an anisotropy of 5 to 20."""
     from rainslope.terrain.meshing import mesh_section
->>>>>>> main
 
     random = np.random.default_rng(seed)
     names = COVERS[seed % len(COVERS)] or tuple(random.choice(list(SOILS), 2, replace=False))
