@@ -18,6 +18,7 @@ from stability.simplified import solve, unpack
 
 _TOLERANCE = 1e-8
 _WIDEST = 3.0  # of |lambda|
+_LEAST_OF_JANBU = 0.9
 
 
 @helper
@@ -86,6 +87,15 @@ def _small_m_alpha(s: Scratch, count: int, fs: float, lam: float) -> bool:
     return False
 
 
+@helper
+def _driven_by_shear(s: Scratch, count: int, fs: float, lam: float) -> bool:
+    """A false root, with reversed shear between the slices and an FS far below that without any.
+
+    Sharp wedges have such roots, down to half the true FS, and a search would home in on them.
+    """
+    return lam < 0 and not _residuals(s, count, fs / _LEAST_OF_JANBU, 0.0)[0] >= 0
+
+
 @kernel
 def solve_table(table: Array, half_sine: bool, room: Array, fs: Array) -> None:
     """FS, or a cause, for each surface of table (fields of Slices, surfaces, slices)."""
@@ -109,7 +119,7 @@ def solve_table(table: Array, half_sine: bool, room: Array, fs: Array) -> None:
         fs[n] = at.UNCONVERGED
         for share in (1.0, 0.4, 1.7):
             found, lam = _newton(s, count, start if start > 0 else 2.0, share * likely, length)
-            if not math.isnan(found):
+            if not math.isnan(found) and not _driven_by_shear(s, count, found, lam):
                 fs[n] = at.M_ALPHA if _small_m_alpha(s, count, found, lam) else found
                 if fs[n] > 0:
                     break
