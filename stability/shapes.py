@@ -10,7 +10,7 @@ from stability.compiling import helper
 from stability.layout import Scratch, Section
 
 _FLATTEST = 1e-4  # sag of an arc over half its chord
-_STEEPEST_TOE = 1.0  # tangent of the angle at which a searched polyline may climb to its toe
+STEEPEST_TOE = 1.0  # tangent of the angle at which a searched polyline may climb to its toe
 
 
 @helper
@@ -36,8 +36,9 @@ def arc_between(section: Section, row: Array, s: Scratch) -> int:
     """Find the circle of an ARC row. Return 0, or a cause.
 
     The centre lies a distance `offset` above the middle of the chord. Its range is the one in
-    which the arc stays under the ground, reaches min_depth and does not overhang, so that the
-    search wastes no trials and can follow each of those limits.
+    which the arc stays under the ground, reaches min_depth and does not overhang, and in which
+    no ridge of its floor rises above the centre. So the search wastes no trials, and can follow
+    each of those limits.
     """
     nodes, lines, floor = section.x, section.lines, int(row[at.FLOOR])
     left, right, depth = row[at.LEFT], row[at.RIGHT], section.min_depth
@@ -47,11 +48,12 @@ def arc_between(section: Section, row: Array, s: Scratch) -> int:
     half = math.sqrt(run * run + rise * rise) / 2
     mid_x, mid_z, up_x, up_z = left + run / 2, z_left + rise / 2, -rise / 2 / half, run / 2 / half
     buried = flattest = half / (2 * _FLATTEST)
-    deep_enough = -1.0
+    deep_enough, top = -1.0, max(z_left, z_right)
     for j in range(np.uint64(first), np.uint64(last + 1)):
         after = j + np.uint64(1)
         if left + 1e-9 < nodes[j] < right - 1e-9:
             dx, dz = nodes[j] - mid_x, lines[0, j] - mid_z
+            top = max(top, lines[floor, j], lines[0, j] - row[at.FLOOR_DEPTH])
             lift = 2 * (up_x * dx + up_z * dz)
             if lift < -1e-9:
                 buried = min(buried, (dx * dx + dz * dz - half * half) / lift)
@@ -81,7 +83,7 @@ def arc_between(section: Section, row: Array, s: Scratch) -> int:
         root = math.sqrt(max(a * a * r * r - a * p * constant, 0.0))
         u = min(max(constant / (root - a * r), 0.0), reach)
         deep_enough = max(deep_enough, ((a * u + b) * u + c) / (p * u + r))
-    upright = half * abs(rise) / run
+    upright = (top - mid_z) / up_z
     if deep_enough < upright:
         return at.TOO_SHALLOW
     if buried < upright:
@@ -164,6 +166,6 @@ def path_of(section: Section, row: Array, s: Scratch) -> int:
         s.path_x[count], s.path_z[count] = x, z
         count += 1
     toe, inner = (count - 1, count - 2) if s.path_z[0] > s.path_z[count - 1] else (0, 1)
-    if s.path_z[toe] - s.path_z[inner] > _STEEPEST_TOE * abs(s.path_x[toe] - s.path_x[inner]):
+    if s.path_z[toe] - s.path_z[inner] > STEEPEST_TOE * abs(s.path_x[toe] - s.path_x[inner]):
         return at.BAD_SHAPE
     return count
