@@ -42,7 +42,7 @@ def analyse_variants(
     if not isinstance(loaded.method, Analysis):
         from stability.variants import lowest_fs
 
-        return lowest_fs(slope, variants, loaded, search)
+        return lowest_fs(slope, variants, loaded, search)[0]
     fs = [analyse(variant, loaded, search).fs for variant in variants]
     return np.array(fs).reshape(len(variants), len(slope.times))
 

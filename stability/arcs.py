@@ -28,23 +28,61 @@ class Grid(NamedTuple):
     arcs: Array
     starts: Array  # index of each family's first arc
 
+    @classmethod
+    def of(cls, arcs: Array, family: Array) -> "Grid":
+        """From arcs that are in the order of their family's number."""
+        return cls(arcs, np.flatnonzero(np.diff(family, prepend=np.nan)))
+
     def best_of(self, family: int, fs: Array) -> int:
         end = self.starts[family + 1] if family + 1 < len(self.starts) else None
         return int(self.starts[family] + fs[self.starts[family] : end].argmin())
 
+    def leading(self, fs: Array, count: int, of_each_floor: int) -> list[Array]:
+        """For each column of fs (families, k), the best families overall and on each floor."""
+        kinds, leading = floor_kinds(self.arcs[self.starts]), []
+        every_kind = np.unique(kinds)[:, None]
+        for values in fs.T:
+            order = np.argsort(values, kind="stable")
+            # A floor that an arc does not reach makes a copy, which must not crowd others out.
+            order = order[np.append(True, values[order[1:]] != values[order[:-1]])]
+            member = kinds[order] == every_kind
+            chosen = (member & (member.cumsum(axis=1) <= of_each_floor)).any(axis=0)
+            chosen[:count] = True
+            leading.append(order[chosen])
+        return leading
+
     def leaders(self, fs: Array, by_family: Array, times: Array, count: int) -> Array:
-        """The best arcs of the `count` best families at each of the times."""
-        count = min(count, len(by_family))
-        families = np.argpartition(by_family.T[times], count - 1, axis=1)[:, :count]
-        pairs = zip(times, families, strict=True)
+        """The best arcs of the leading families at each of the times."""
+        pairs = zip(times, self.leading(by_family[:, times], count, -(-count // 8)), strict=True)
         return np.unique([self.best_of(f, fs[:, time]) for time, some in pairs for f in some])
+
+
+def floor_kinds(arcs: Array) -> Array:
+    """A small number for each line and side; odd for the slabs above it."""
+    slab = arcs[:, LOG_DEPTH] < UNLIMITED
+    return (4 * arcs[:, FLOOR] + 2 * (arcs[:, SIDE] < 0) + slab).astype(int)
+
+
+def contacts(section: Section, in_field: bool) -> list[tuple[int, int]]:
+    """The line and side of each layer boundary, but for a side that cannot be the weaker.
+
+    In a field either can, whatever the soils, since the suction that counts differs between them.
+    """
+    strength, floors = section.soils[:, 1:], []
+    for line in range(1, len(strength)):
+        # Layers may pinch out, so any above can meet any below.
+        gain = strength[line:, None] - strength[:line]
+        below = in_field or (gain < 0).any()
+        above = in_field or (gain > 0).any() or not below
+        floors += [(line, side) for side, tried in ((1, above), (-1, below)) if tried]
+    return floors
 
 
 def rows_of(arcs: Array, limits: Limits) -> Array:
     rows = np.empty((len(arcs), at.SHAPE + 1))
     x = limits.x_at(arcs[:, :2])
     rows[:, at.KIND] = at.ARC
-    rows[:, at.FLOOR : at.SIDE + 1 : 2] = arcs[:, FLOOR:]
+    rows[:, at.FLOOR : at.SIDE + 1 : 2] = arcs[:, FLOOR : SIDE + 1]
     rows[:, at.FLOOR_DEPTH] = np.minimum(np.exp(arcs[:, LOG_DEPTH]), limits.max_depth)
     np.minimum(x[:, 0], x[:, 1], out=rows[:, at.LEFT])
     np.maximum(x[:, 0], x[:, 1], out=rows[:, at.RIGHT])
@@ -52,11 +90,29 @@ def rows_of(arcs: Array, limits: Limits) -> Array:
     return rows
 
 
+def hull_rows(arcs: Array, inner: Array, limits: Limits) -> Array:
+    """Polylines with the ends and floors of arcs.
+
+    Each inner vertex is two numbers: its place between head (0) and toe (1), and its sag under the
+    chord. A step of one end thus stretches the whole surface.
+    """
+    rows = np.empty((len(arcs), at.SHAPE + inner.shape[1]))
+    rows[:, : at.SHAPE] = rows_of(arcs, limits)[:, : at.SHAPE]
+    rows[:, at.KIND] = at.HULL
+    x, z = limits.x_at(arcs[:, :2]), limits.z_at(arcs[:, :2])
+    place, sag = inner[:, ::2], inner[:, 1::2]
+    points = np.stack([x[:, :1] + place * np.diff(x), z[:, :1] + place * np.diff(z) - sag], 2)
+    leftwards = x[:, 0] > x[:, 1]
+    points[leftwards] = points[leftwards, ::-1]
+    rows[:, at.SHAPE :] = points.reshape(inner.shape)
+    return rows
+
+
 def confine(points: Array, limits: Limits) -> None:
     limits.confine(points[:, :2])
     least = np.log(max(limits.min_depth, 1e-3))
     np.maximum(points[:, BULGE:MOVING], (0, least), out=points[:, BULGE:MOVING])
-    np.minimum(points[:, BULGE], 1, out=points[:, BULGE])
+    np.minimum(points[:, BULGE:MOVING], (1, UNLIMITED), out=points[:, BULGE:MOVING])
 
 
 def first_steps(arcs: Array) -> Array:
@@ -68,45 +124,44 @@ def first_steps(arcs: Array) -> Array:
     return steps
 
 
-def build_grid(section: Section, limits: Limits, effort: float, slabs: bool) -> Grid:
+def build_grid(section: Section, limits: Limits, effort: float, in_field: bool) -> Grid:
     """Lengths from the shortest possible to the whole section, each at overlapping places."""
     density = effort ** (1 / 3)
-    ends = _end_pairs(section, limits, density)
+    ends, home = by_home(end_pairs(section, limits, density), limits)
     length = np.abs(ends[:, 1] - ends[:, 0])
     rock = len(section.soils)
     bulges = (np.arange(count := max(round(4 * density), 2)) + 0.2) / count
     bulges[0] = 0
     kinds = [(np.ones(len(ends), bool), bulges, UNLIMITED, rock, 1)]
-    for line in range(1, rock):
+    for line, side in contacts(section, in_field):
         shallowest = (section.lines[0] - section.lines[line]).clip(limits.min_depth).min()
-        reaches = length > shallowest
-        kinds.append((reaches, bulges[1:], UNLIMITED, line, 1))
-        # The top of the layer below is a floor of its own, unless that layer is plainly stronger.
-        if (section.soils[line, 1:3] < section.soils[:line, 1:3].max(axis=0)).any():
-            kinds.append((reaches, bulges[1:], UNLIMITED, line, -1))
-    if slabs:
+        kinds.append((length > shallowest, bulges[1:], UNLIMITED, line, side))
+    if in_field:  # only a field can make a depth within a layer weaker than the layer's bottom
         cover = min((section.lines[0] - section.lines[-1]).max(), limits.max_depth)
         depth = max(limits.min_depth, min(0.1, cover / 10))
         while depth < cover:
             kinds.append((length > _SLAB_LENGTH * depth, np.array([0.5]), np.log(depth), rock, 1))
             depth *= _DEPTH_RATIO ** (1 / density)
-    scale = np.floor(np.log2(limits.total / length) + 0.25)
-    place = np.rint((ends.mean(axis=1) / limits.total - 0.5) * 2**scale * 1.499)
-    home = (scale * 2**24 + place) * 2 + (ends[:, 0] < ends[:, 1])
-    order = np.argsort(home, kind="stable")
-    ends, home = ends[order], home[order]
     blocks, families = [], []
     for number, (chosen, shapes, *rest) in enumerate(kinds):
-        chosen = chosen[order]
         block = np.empty((np.count_nonzero(chosen), len(shapes), 6))
         block[..., :2], block[..., BULGE], block[..., LOG_DEPTH:] = ends[chosen, None], shapes, rest
         blocks.append(block.reshape(-1, 6))
         families.append(np.repeat(home[chosen] + number * 2.0**32, len(shapes)))
-    family = np.concatenate(families)
-    return Grid(np.concatenate(blocks), np.flatnonzero(np.diff(family, prepend=np.nan)))
+    return Grid.of(np.concatenate(blocks), np.concatenate(families))
 
 
-def _end_pairs(section: Section, limits: Limits, density: float) -> Array:
+def by_home(ends: Array, limits: Limits) -> tuple[Array, Array]:
+    """The ends sorted by a number for their size, place and direction, and that number."""
+    scale = np.floor(np.log2(limits.total / np.abs(ends[:, 1] - ends[:, 0])) + 0.25)
+    place = np.rint((ends.mean(axis=1) / limits.total - 0.5) * 2**scale * 1.499)
+    home = (scale * 2**24 + place) * 2 + (ends[:, 0] < ends[:, 1])
+    order = np.argsort(home, kind="stable")
+    return ends[order], home[order]
+
+
+def end_pairs(section: Section, limits: Limits, density: float) -> Array:
+    """Heads and toes (n, 2) that the limits allow."""
     total = limits.total
     shortest = max(3 * limits.min_depth, limits.min_length, min(total / 500, 0.5))
     shortest = min(shortest, total / 4, limits.max_length / 2)

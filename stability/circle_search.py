@@ -3,23 +3,20 @@
 import numpy as np
 
 from stability import arcs as arc
-from stability import layout as at
 from stability.checks import Array
 from stability.descent import Walkers, descend
 from stability.evaluation import Evaluator
 from stability.findings import Findings
 from stability.limits import Limits
 
-COARSE_SLICES = 14
 _KEY_TIMES = 8
 _TOLERANCE = 2e-4
 # Rounds of descent, then how many walkers at each time go on, if within this ratio of the best.
 _HEATS = ((2, 12, 1.15), (3, 6, 1.05), (4, 3, 1.02), (30, 0, 1.0))
-_STARTS = 24
+_STARTS, _FLOOR_STARTS = 24, 3
 _SLAB_PLACES = 20
 _POLISH_STARTS, _POLISH_RATIO = 5, 1.15
 _POLISH_HEATS = ((1, 3, 1.06), (2, 2, 1.01), (4, 0, 1.0))
-_ANCHOR_SPACING, _MOST_ANCHORS, _ANCHORED_HEATS = 10.0, 60, 2
 
 
 def key_times(fs: Array, count: int) -> Array:
@@ -50,80 +47,45 @@ def keep_leaders(walkers: Walkers, groups: Array, count: int, ratio: float) -> N
     )
 
 
+def leading_starts(grid: arc.Grid, rough: Array, effort: float) -> tuple[Array, Array]:
+    """The best arc of each leading family at the key times, and of any that ever leads."""
+    best = np.minimum.reduceat(rough, grid.starts, axis=0)
+    lowest = best.min(axis=0)
+    close = np.isfinite(best) & (best <= 1.5 * lowest + 0.05)
+    keys = key_times(best[close.any(axis=1)], round(_KEY_TIMES * max(effort, 1) ** 0.5))
+    count = max(round(_STARTS * effort**0.5), 4)
+    of_each_floor = max(round(_FLOOR_STARTS * effort**0.5), 1)
+    families = grid.leading(best[:, keys], count, of_each_floor)
+    pairs = [(f, t) for t, row in zip(keys, families, strict=True) for f in row if close[f, t]]
+    seen = {family for row in families for family in row[:4]}
+    for time, family in enumerate(best.argmin(axis=0)):
+        if family not in seen and close[family, time]:
+            seen.add(family)
+            pairs.append((family, time))
+    starts = [grid.best_of(family, rough[:, time]) for family, time in pairs]
+    return np.array(starts), np.array([time for _, time in pairs])
+
+
 class CircleSearch:
     """A coarse grid at all times, a descent from its best arcs at key times, a polish at each."""
 
     def __init__(self, evaluator: Evaluator, limits: Limits, effort: float) -> None:
         self.evaluator, self.limits, self.effort = evaluator, limits, effort
-        self.coarse = min(COARSE_SLICES, evaluator.slices)
 
-    def run(self, grid: arc.Grid, findings: Findings) -> tuple[Array, Array]:
-        """Return the arcs that the descents reached, and their FS at all times."""
-        rows = arc.rows_of(grid.arcs, self.limits)
-        rough = self.evaluator.through_time(rows, self.coarse)
-        if not np.isfinite(rough).any():
-            return grid.arcs[:0], rough[:0]
-        findings.cover(rows[:, at.LEFT : at.RIGHT + 1], rough)
-        best = np.minimum.reduceat(rough, grid.starts, axis=0)
-        starts, times = self._starts(grid, rough, best)
-        anchors = np.full(len(starts), np.nan)
-        if findings.mapped:
-            more, places = self._anchored_starts(grid, rough[:, times[0]])
-            starts, anchors = np.append(starts, more), np.append(anchors, places)
-            times = np.append(times, np.full(len(more), times[0]))
+    def run(self, grid: arc.Grid, rough: Array, findings: Findings) -> tuple[Array, Array]:
+        """From the grid's rough FS to the arcs that descents reach, and their FS at all times."""
+        starts, times = leading_starts(grid, rough, self.effort)
         found = grid.arcs[starts]
-        found[:, : arc.MOVING] = self.refine(found, times, _HEATS, anchors=anchors).points
+        found[:, : arc.MOVING] = self.refine(found, times, _HEATS).points
         fs = findings.add(arc.rows_of(found, self.limits))
-        if findings.mapped:
-            leaders = np.union1d(fs.argmin(axis=0), np.flatnonzero(~np.isnan(anchors)))
-            findings.add(arc.rows_of(self._stretched(found[leaders]), self.limits))
-        if self.evaluator.times > 1:
-            others = grid.leaders(rough, best, np.arange(len(best.T)), _POLISH_STARTS)
-            arcs, values = np.vstack([found, grid.arcs[others]]), np.vstack([fs, rough[others]])
-            slabs = self._at_all_depths(arcs, values)
-            more = self.evaluator.through_time(arc.rows_of(slabs, self.limits), self.coarse)
-            polished = self.polish(np.vstack([arcs, slabs]), np.vstack([values, more]))
-            found = np.vstack([found, polished])
-            fs = np.vstack([fs, findings.add(arc.rows_of(polished, self.limits))])
-        return found, fs
-
-    def _starts(self, grid: arc.Grid, rough: Array, best: Array) -> tuple[Array, Array]:
-        """The best arc of each leading family at the key times, and of any that ever leads."""
-        lowest = best.min(axis=0)
-        close = np.isfinite(best) & (best <= 1.5 * lowest + 0.05)
-        keys = key_times(best[close.any(axis=1)], round(_KEY_TIMES * max(self.effort, 1) ** 0.5))
-        count = max(round(_STARTS * self.effort**0.5), 4)
-        families = np.argsort(best[:, keys], axis=0, kind="stable")[:count].T
-        pairs = [(f, t) for t, row in zip(keys, families, strict=True) for f in row if close[f, t]]
-        seen = set(families[:, :4].ravel())
-        for time, family in enumerate(best.argmin(axis=0)):
-            if family not in seen and close[family, time]:
-                seen.add(family)
-                pairs.append((family, time))
-        starts = [grid.best_of(family, rough[:, time]) for family, time in pairs]
-        return np.array(starts), np.array([time for _, time in pairs])
-
-    def _anchored_starts(self, grid: arc.Grid, rough: Array) -> tuple[Array, Array]:
-        """Places along the section and the best arc under each, to improve fs_along there too."""
-        total = self.limits.total
-        count = int(np.clip(total / _ANCHOR_SPACING, 4, _MOST_ANCHORS))
-        places = (np.arange(count) + 0.5) * total / count
-        head, toe = grid.arcs[:, arc.HEAD], grid.arcs[:, arc.TOE]
-        low, high = np.minimum(head, toe), np.maximum(head, toe)
-        covering = [np.flatnonzero((low <= place) & (high >= place)) for place in places]
-        covered = np.array([len(indices) > 0 for indices in covering])
-        starts = [indices[rough[indices].argmin()] for indices in covering if len(indices)]
-        return np.array(starts, int), places[covered]
-
-    def _stretched(self, arcs: Array) -> Array:
-        """Beside a weak place, the lowest FS is that of its arc drawn out so far."""
-        shares = np.array([0.1, 0.25, 0.5, 1.0])[:, None] * (arcs[:, arc.TOE] - arcs[:, arc.HEAD])
-        longer = np.tile(arcs, (2, len(shares), 1, 1))
-        longer[0, :, :, arc.HEAD] -= shares
-        longer[1, :, :, arc.TOE] += shares
-        longer = longer.reshape(-1, arcs.shape[1])
-        self.limits.confine(longer[:, :2])
-        return longer[self.limits.allows(longer[:, :2])]
+        best = np.minimum.reduceat(rough, grid.starts, axis=0)
+        others = grid.leaders(rough, best, np.arange(len(best.T)), _POLISH_STARTS)
+        arcs, values = np.vstack([found, grid.arcs[others]]), np.vstack([fs, rough[others]])
+        moved = self._on_all_floors(arcs, values)
+        more = self.evaluator.roughly(arc.rows_of(moved, self.limits))
+        polished = self.polish(np.vstack([arcs, moved]), np.vstack([values, more]))
+        more = findings.add(arc.rows_of(polished, self.limits))
+        return np.vstack([found, polished]), np.vstack([fs, more])
 
     def refine(
         self,
@@ -131,13 +93,9 @@ class CircleSearch:
         times: Array,
         heats: tuple[tuple[int, int, float], ...],
         reach: float = 1.0,
-        anchors: Array | None = None,
     ) -> Walkers:
-        """Descend from arcs[n] at times[n], staying under anchors[n] unless that is NaN."""
+        """Descend from arcs[n] at times[n]."""
         limits = self.limits
-        held = np.full(len(arcs), np.nan) if anchors is None else anchors
-        anchored = ~np.isnan(held)
-        groups = np.where(anchored, -1 - np.arange(len(arcs)), times)
 
         def score(points: Array, walker: Array) -> Array:
             arc.confine(points, limits)
@@ -146,21 +104,21 @@ class CircleSearch:
             fs = self.evaluator.each(arc.rows_of(trial, limits), times[walker])
             if limits.directed or limits.sized:
                 fs[~limits.allows(points[:, :2])] = np.inf
-            fs[(points[:, 0] - held[walker]) * (points[:, 1] - held[walker]) > 0] = np.inf
             return fs
 
         points = arcs[:, : arc.MOVING].copy()
         values = score(points, np.arange(len(arcs)))
         walkers = Walkers(points, reach * arc.first_steps(arcs), values)
-        for heat, (rounds, count, ratio) in enumerate(heats):
-            if heat == _ANCHORED_HEATS:
-                walkers.active[anchored] = False
+        for rounds, count, ratio in heats:
             descend(score, walkers, rounds, _TOLERANCE)
-            keep_leaders(walkers, groups, round(count * max(self.effort, 1) ** 0.5), ratio)
+            keep_leaders(walkers, times, round(count * max(self.effort, 1) ** 0.5), ratio)
         return walkers
 
-    def _at_all_depths(self, arcs: Array, fs: Array) -> Array:
-        """The leading places as slabs, in finer steps than the grid's: a wetting front is sharp."""
+    def _on_all_floors(self, arcs: Array, fs: Array) -> Array:
+        """The leading places on each contact, and in a field as slabs.
+
+        Those are in finer steps than the grid's, since a wetting front is sharp.
+        """
         section, limits = self.evaluator.section, self.limits
         lowest = np.where(np.isfinite(fs.min(axis=0)), fs.min(axis=0), 1) + 1e-6
         places = arcs[np.argsort((fs / lowest).min(axis=1), kind="stable")]
@@ -169,32 +127,37 @@ class CircleSearch:
             chosen.append(first := places[0])
             gap = np.abs(places[:, :2] - first[:2]).max(axis=1)
             places = places[gap > 0.35 * abs(first[arc.TOE] - first[arc.HEAD])]
-        cover, slabs = section.lines[0] - section.lines[-1], [arcs[:0]]
-        for head, toe, bulge, *_ in chosen:
-            thickest = np.interp(np.linspace(head, toe, 9), limits.distance, cover).max()
-            deepest = max(min(thickest, limits.max_depth, abs(toe - head) / 2), 1e-3)
-            depths = np.arange(np.log(max(limits.min_depth, deepest / 20)), np.log(deepest), 0.1)
-            shape = (head, toe, max(bulge, 0.6), 0, len(section.soils), 1)
-            slabs.append(np.tile(shape, (len(depths), 1)))
-            slabs[-1][:, arc.LOG_DEPTH] = depths
-        return np.vstack(slabs)
+        in_field, rock = len(self.evaluator.field.x) > 0, len(section.soils)
+        floors = [(rock, 1), *arc.contacts(section, in_field)]
+        cover, moved = section.lines[0] - section.lines[-1], []
+        for head, toe, bulge, _, *own in chosen:
+            deep = max(bulge, 0.6)
+            moved += [(head, toe, b, arc.UNLIMITED, *f) for f in floors for b in (bulge, deep)]
+            if in_field:
+                thickest = np.interp(np.linspace(head, toe, 9), limits.distance, cover).max()
+                deepest = max(min(thickest, limits.max_depth, abs(toe - head) / 2), 1e-3)
+                least = max(limits.min_depth, deepest / 20)
+                depths = np.arange(np.log(least), np.log(deepest), 0.1)
+                under = sorted({(rock, 1), (*own,)})
+                moved += [(head, toe, deep, depth, *f) for f in under for depth in depths]
+        return np.array(moved)
 
     def polish(self, arcs: Array, fs: Array) -> Array:
         """Descend at every time from its few best arcs that differ in place or floor.
 
         A slip at a wetting front can lead for one output only, between two key times.
         """
-        fs, slab = fs.copy(), arcs[:, arc.LOG_DEPTH] < arc.UNLIMITED
+        fs, floor = fs.copy(), arc.floor_kinds(arcs)
         bar, starts, times = _POLISH_RATIO * fs.min(axis=0), [], []
         for _ in range(_POLISH_STARTS):
             best = fs.argmin(axis=0)
             close = np.flatnonzero(np.isfinite(bar) & (fs.min(axis=0) <= bar))
             starts.append(best[close])
             times.append(close)
-            head, toe, floor = (arcs[:, k] for k in (arc.HEAD, arc.TOE, arc.FLOOR))
+            head, toe = arcs[:, arc.HEAD], arcs[:, arc.TOE]
             gap = np.maximum(abs(head[:, None] - head[best]), abs(toe[:, None] - toe[best]))
-            same_floor = (floor[:, None] == floor[best]) & (slab[:, None] == slab[best])
-            fs[same_floor & (gap < 0.35 * abs(toe - head)[best])] = np.inf
+            alike = (floor[:, None] == floor[best]) | (fs == fs.min(axis=0))
+            fs[alike & (gap < 0.35 * abs(toe - head)[best])] = np.inf
         chosen, when = arcs[np.concatenate(starts)], np.concatenate(times)
         walkers = self.refine(chosen, when, _POLISH_HEATS, reach=0.5)
         order = np.lexsort((walkers.values, when))

@@ -14,6 +14,7 @@ from stability.layout import Field, Section
 from stability.methods import Bishop, Janbu
 from stability.plugins import LoadedMethod
 
+_COARSE_SLICES = 14
 _TABLE_SLICES = 30_000  # slices handed to a method at once; more would leave the CPU's cache
 
 
@@ -71,6 +72,10 @@ class Evaluator:
             fs,
         )
         return self._counted(fs)
+
+    def roughly(self, rows: Array) -> Array:
+        """As through_time, with few slices: good enough to rank surfaces, not to report."""
+        return self.through_time(rows, min(_COARSE_SLICES, self.slices))
 
     def outline(self, row: Array, time: int = 0) -> Array | None:
         """The base of the sliding mass, and the crack if there is one."""

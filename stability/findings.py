@@ -20,39 +20,50 @@ def _lower(along: Array, first: Array, last: Array, fs: Array) -> None:
         for station in range(first[n], last[n] + 1):
             here = along[station]
             for t in range(len(mine)):
-                here[t] = min(here[t], mine[t])
+                here[t] = mine[t] if mine[t] < here[t] else here[t]
 
 
 class Findings:
+    """Nothing here ever rises, so more surfaces can only lower what is reported."""
+
     def __init__(self, evaluator: Evaluator, mapped: bool = True) -> None:
         self.evaluator, self.mapped = evaluator, mapped
         self.stations = stations_of(evaluator.section.x[-1])
         self.fs = np.full(evaluator.times, np.inf)
         self.rows: list[Array | None] = [None] * evaluator.times
-        self.along = np.full((len(self.stations), evaluator.times), np.inf, np.float32)
+        self._along = np.full((len(self.stations), evaluator.times), np.inf, np.float32)
+        self._exact = np.full((evaluator.times, len(self.stations)), np.inf)
 
-    def cover(self, extents: Array, fs: Array) -> None:
-        """Lower the FS of the stations over surfaces that run from extents[:, 0] to [:, 1]."""
-        if self.mapped:
-            first, last = np.ascontiguousarray(np.rint(extents.T / self.stations[1]), dtype=int)
-            _lower(self.along, first, last, fs)
+    def spans(self, extents: Array) -> Array:
+        """The first and last station (2, n) of surfaces that run from extents[:, 0] to [:, 1]."""
+        return np.ascontiguousarray(np.rint(extents.T / self.stations[1]), dtype=int)
 
-    def add(self, rows: Array, extents: Array | None = None) -> Array:
-        """Evaluate surfaces at all times, and keep the best. Return FS (rows, times)."""
+    def add(self, rows: Array, extents: Array | None = None, bar: Array | None = None) -> Array:
+        """Evaluate surfaces at all times, and keep the best. Return FS (rows, times).
+
+        `bar` is the lowest FS at each time of the caller's earlier surfaces, and is kept up to
+        date. It spares judging one that is no better. (Our own fs would not do: what is judged
+        must not depend on which other searches ran.)
+        """
         fs = self.evaluator.through_time(rows)
-        if len(rows):
-            self.cover(rows[:, at.LEFT : at.RIGHT + 1] if extents is None else extents, fs)
-            self.offer(rows[fs.argmin(axis=0)], np.arange(len(self.fs)))
+        if not len(rows):
+            return fs
+        first, last = self.spans(rows[:, at.LEFT : at.RIGHT + 1] if extents is None else extents)
+        if self.mapped:
+            _lower(self._along, first, last, fs)
+        times = np.arange(len(self.fs))
+        if bar is not None:
+            times = times[fs.min(axis=0) < bar]
+            np.minimum(bar, fs.min(axis=0), out=bar)
+        # The best at each time is judged again in double precision.
+        best = fs[:, times].argmin(axis=0)
+        for n, time, value in zip(best, times, self.evaluator.each(rows[best], times), strict=True):
+            above = self._exact[time, first[n] : last[n] + 1]
+            np.minimum(above, value, out=above)
+            if value < self.fs[time]:
+                self.fs[time], self.rows[time] = value, rows[n]
         return fs
 
-    def offer(self, rows: Array, times: Array) -> None:
-        """Keep rows[n] if it is the best at times[n], judged in double precision."""
-        for row, time, fs in zip(rows, times, self.evaluator.each(rows, times), strict=True):
-            if fs < self.fs[time]:
-                self.fs[time], self.rows[time] = fs, row
-
     def fs_along(self) -> Array:
-        """(times, stations). Its least value is fs, whatever the coarse first pass made of it."""
-        along = np.maximum(self.along.T, self.fs[:, None])
-        along[np.isclose(along, self.fs[:, None], rtol=1e-4, atol=1e-6)] = np.nan
-        return np.where(np.isnan(along), self.fs[:, None], along)
+        """(times, stations). Its least value is fs, whatever single precision made of it."""
+        return np.maximum(np.minimum(self._along.T, self._exact), self.fs[:, None])

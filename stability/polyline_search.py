@@ -1,9 +1,12 @@
 """The search over polylines that are concave upwards, and cut off by a floor like the arcs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from stability import arcs as arc
 from stability import layout as at
+from stability import wedge_search as wedge
 from stability.checks import Array
 from stability.circle_search import keep_leaders, key_times
 from stability.descent import Walkers, descend
@@ -11,9 +14,8 @@ from stability.evaluation import Evaluator
 from stability.findings import Findings
 from stability.limits import Limits
 
-# A point of the search is an arc's four moving numbers, with BULGE unused, and then for each inner
-# vertex its place between head (0) and toe (1) and its sag under the chord. A step of one end thus
-# stretches the whole surface.
+# A point of the search is an arc's four moving numbers, with BULGE unused, and then the inner
+# vertices as `hull_rows` takes them.
 _VERTICES = (5, 11)
 _STARTS = 6
 _KEY_TIMES = 4
@@ -22,26 +24,35 @@ _HEATS = ((8, 3, 1.06), (25, 2, 1.02))
 
 
 class PolylineSearch:
-    """Start from the best arcs with few vertices, then add vertices between them."""
+    """Start from the best arcs and wedges with few vertices, then add vertices between them."""
 
     def __init__(self, evaluator: Evaluator, limits: Limits, effort: float) -> None:
         self.evaluator, self.limits, self.effort = evaluator, limits, effort
 
     def run(self, arcs: Array, fs: Array, findings: Findings) -> None:
-        starts, times = self._starts(arcs, fs)
-        if not len(starts):
+        self._improve(arcs, fs, self._from_arc, findings)
+        wedges = wedge.WedgeSearch(self.evaluator, self.limits, self.effort).run()
+        fs = findings.add(wedge.rows_of(wedges, self.limits))
+        self._improve(wedges, fs, self._from_wedge, findings)
+
+    def _improve(
+        self, shapes: Array, fs: Array, likeness: Callable[[Array, int], Array], findings: Findings
+    ) -> None:
+        """`likeness` turns one of the shapes into a point with so many inner vertices."""
+        if not np.isfinite(fs).any():
             return
-        floors = arcs[starts, arc.FLOOR :]
-        points = np.array([self._from_arc(arcs[i], _VERTICES[0]) for i in starts])
+        starts, times = self._starts(shapes[:, : arc.SIDE + 1], fs)
+        floors = shapes[starts, arc.FLOOR : arc.SIDE + 1]
+        points = np.array([likeness(shapes[i], _VERTICES[0]) for i in starts])
         walkers = self._descend(points, floors, times, 1.0, _HEATS)
         walkers.active[:] = np.isfinite(walkers.values)
-        keep_leaders(walkers, times, round(2 * max(self.effort, 1) ** 0.5), 1.03)
+        keep_leaders(walkers, times, round(2 * self.effort**0.5), 1.03)
         kept = walkers.active
-        # The best arcs go on too: few vertices can be a poor likeness of a good one.
+        # The best shapes go on too: few vertices can be a poor likeness of a good one.
         leaders = np.unique(times, return_index=True)[1]
         points = np.vstack(
             [self._subdivided(walkers.points[kept])]
-            + [self._from_arc(arcs[i], _VERTICES[1]) for i in starts[leaders]]
+            + [likeness(shapes[i], _VERTICES[1]) for i in starts[leaders]]
         )
         floors = np.vstack([floors[kept], floors[leaders]])
         times = np.append(times[kept], times[leaders])
@@ -69,7 +80,7 @@ class PolylineSearch:
                 gap = np.abs(arcs[chosen] - arcs[i])
                 near = gap[:, :2].max(axis=1) < 0.15 * abs(arcs[i, arc.TOE] - arcs[i, arc.HEAD])
                 alike = near & (gap[:, arc.LOG_DEPTH :].max(axis=1) < 0.5)
-                if not alike.any() and len(chosen) < _STARTS * max(self.effort, 0.2) ** 0.5:
+                if not alike.any() and len(chosen) < _STARTS * self.effort**0.5:
                     chosen.append(int(i))
             starts += [(i, time) for i in chosen]
         pairs = np.array(starts, int).reshape(-1, 2)
@@ -94,6 +105,23 @@ class PolylineSearch:
         sag += 0.02 * facts["deepest"]  # chords lie above the arc, and must still reach min_depth
         return np.append(one[: arc.MOVING], np.column_stack([at_place, sag]))
 
+    def _from_wedge(self, one: Array, vertices: int) -> Array:
+        """The same surface: its apex, and vertices along each ramp down to the floor."""
+        section, limits = self.evaluator.section, self.limits
+        (apex,), (sag,) = wedge.apex(one[None], limits)
+        down, inner = np.linspace(0, 1, 201)[1:], []
+        for end in (0, 1):
+            place = end + down * (apex - end)
+            x, chord = (np.interp(place, (0, 1), f(one[:2])) for f in (limits.x_at, limits.z_at))
+            ground, floor = (
+                np.interp(x, section.x, section.lines[k]) for k in (0, int(one[arc.FLOOR]))
+            )
+            cut = chord - down * sag <= np.maximum(floor, ground - limits.max_depth)
+            free = down[cut.argmax()] if cut[:-1].any() else 1 - 2 / (vertices + 1)
+            shares = free * np.linspace(0, 1, vertices // 2 + 1)[1:]
+            inner.append(np.column_stack([end + shares * (apex - end), shares * sag]))
+        return np.append(one[: arc.MOVING], np.vstack([inner[0], (apex, sag), inner[1][::-1]]))
+
     def _subdivided(self, points: Array) -> Array:
         """The same surfaces, with a vertex between each two and none left above the hull."""
         finer = np.empty((len(points), arc.MOVING + 2 * _VERTICES[1]))
@@ -106,17 +134,8 @@ class PolylineSearch:
         return finer
 
     def _rows(self, points: Array, floors: Array) -> Array:
-        rows = np.empty((len(points), at.SHAPE + points.shape[1] - arc.MOVING))
         arcs = np.hstack([points[:, : arc.MOVING], floors])
-        rows[:, : at.SHAPE] = arc.rows_of(arcs, self.limits)[:, : at.SHAPE]
-        rows[:, at.KIND] = at.HULL
-        x, z = self.limits.x_at(points[:, :2]), self.limits.z_at(points[:, :2])
-        place, sag = points[:, arc.MOVING :: 2], points[:, arc.MOVING + 1 :: 2]
-        inner = np.stack([x[:, :1] + place * np.diff(x), z[:, :1] + place * np.diff(z) - sag], 2)
-        leftwards = x[:, 0] > x[:, 1]
-        inner[leftwards] = inner[leftwards, ::-1]
-        rows[:, at.SHAPE :] = inner.reshape(len(points), rows.shape[1] - at.SHAPE)
-        return rows
+        return arc.hull_rows(arcs, points[:, arc.MOVING :], self.limits)
 
     def _descend(
         self,
@@ -144,7 +163,7 @@ class PolylineSearch:
         steps[:, arc.MOVING + 1 :: 2] = 0.1 * np.abs(points[:, arc.MOVING + 1 :: 2]) + 1e-3
         walkers = Walkers(points, reach * steps, values)
         for rounds, count, ratio in heats:
-            descend(score, walkers, round(rounds * max(self.effort, 0.2) ** 0.5), _TOLERANCE)
+            descend(score, walkers, round(rounds * self.effort**0.5), _TOLERANCE)
             keep_leaders(walkers, times, count, ratio)
         return walkers
 

@@ -1,6 +1,7 @@
 """An analysis by a method of slices: the searches, the user's surfaces and the verdict."""
 
 from collections import Counter
+from functools import cached_property
 
 import numpy as np
 
@@ -11,13 +12,26 @@ from stability.circle_search import CircleSearch
 from stability.evaluation import Evaluator
 from stability.findings import Findings
 from stability.given import circle_rows, given_rows
-from stability.layout import Field, Section
+from stability.layout import Field
 from stability.limits import Limits
 from stability.model import PressureField, Slope
 from stability.plugins import LoadedMethod
+from stability.polyline_search import PolylineSearch
 from stability.result import Result
 from stability.section import build_section, origin_of
+from stability.station_search import StationSearch
 from stability.surfaces import Polyline, Search
+
+
+def rungs(effort: float) -> list[int]:
+    """The sizes of the searches that an effort runs: 1, 2, 4 and so on, until they add up to it.
+
+    A greater effort thus repeats all that a smaller one does, and cannot give a higher FS.
+    """
+    sizes = [1]
+    while sum(sizes) < effort:
+        sizes.append(2 * sizes[-1])
+    return sizes
 
 
 class SliceAnalysis:
@@ -26,28 +40,32 @@ class SliceAnalysis:
         self.origin = origin_of(slope)
         self.section = build_section(slope, search.min_depth)
         self.limits = Limits(self.section, search, self.origin[0])
-        self.warnings = diagnosis.slope_warnings(slope, self.section, bool(search.shapes))
+        self._notes = diagnosis.slope_warnings(slope, self.section, bool(search.shapes))
+        self._worst = np.inf
+        self._doubts: list[str] = []  # about the critical surface at the worst time
 
-    def evaluator(self, section: Section, field: Field) -> Evaluator:
+    def evaluator(self, field: Field) -> Evaluator:
         longest = max(
             (len(s.points) for s in self.search.surfaces if isinstance(s, Polyline)), default=0
         )
-        return Evaluator(section, field, self.method, self.search.slices, longest + 64)
+        return Evaluator(self.section, field, self.method, self.search.slices, longest + 64)
 
-    def grid(self, section: Section) -> arcs.Grid:
-        # Only a computed field can make a depth within a layer weaker than the layer's bottom.
-        slabs = isinstance(self.slope.water, PressureField)
-        return arcs.build_grid(section, self.limits, self.search.effort, slabs)
+    @cached_property
+    def grids(self) -> list[arcs.Grid]:
+        """One for each rung."""
+        in_field = isinstance(self.slope.water, PressureField)
+        sizes = rungs(self.search.effort) if self.search.shapes else []
+        return [arcs.build_grid(self.section, self.limits, size, in_field) for size in sizes]
 
-    def run(self) -> Result:
+    def run(self, mapped: bool = True) -> Result:
+        """Unless mapped, fs_along holds only the critical surfaces."""
         fs, surfaces, along = [], [], []
         rejected: Counter[str] = Counter()
-        worst, doubts, tried = np.inf, [], 0
-        grid = self.grid(self.section) if self.search.shapes else None
+        tried = 0
         for block, field in time_blocks(self.slope, self.section):
-            evaluator = self.evaluator(self.section, field)
-            findings = Findings(evaluator)
-            self.explore(grid, findings, self.slope.times[block])
+            evaluator = self.evaluator(field)
+            findings = Findings(evaluator, mapped)
+            self.explore(self.grids, findings, self.slope.times[block])
             rejected += evaluator.rejected
             tried += evaluator.trials
             fs.append(findings.fs)
@@ -55,14 +73,6 @@ class SliceAnalysis:
             for row in findings.rows:
                 points = None if row is None else evaluator.outline(row)
                 surfaces.append(None if points is None else points + self.origin)
-            time = int(findings.fs.argmin())
-            if findings.fs[time] < worst and (row := findings.rows[time]) is not None:
-                worst = findings.fs[time]
-                doubts = diagnosis.surface_warnings(
-                    evaluator, row, time, self.search, self.origin[0]
-                )
-            if not any("compare with bishop" in note for note in self.warnings):
-                self.warnings += diagnosis.refusal_warnings(findings)
         return Result(
             times=self.slope.times,
             fs=np.concatenate(fs),
@@ -70,27 +80,52 @@ class SliceAnalysis:
             stations=findings.stations + self.origin[0],
             fs_along=np.concatenate(along),
             rejected=dict(rejected),
-            warnings=tuple(dict.fromkeys(self.warnings + doubts)),
+            warnings=self.warnings,
             surfaces_tried=tried,
         )
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """For the blocks of times explored so far."""
+        return tuple(dict.fromkeys(self._notes + self._doubts))
+
     def explore(
-        self, grid: arcs.Grid | None, findings: Findings, times: Array, thrift: float = 1.0
+        self, grids: list[arcs.Grid], findings: Findings, times: Array, thrift: float = 1.0
     ) -> None:
         """Search one block of times. A thrift under 1 makes fewer descents."""
-        evaluator, shapes = findings.evaluator, self.search.shapes
-        effort = self.search.effort * thrift
-        if grid is not None:
-            # Arcs always count: once sliced they are polylines, and the only start for others.
-            found, fs = CircleSearch(evaluator, self.limits, effort).run(grid, findings)
-            if "polyline" in shapes and np.isfinite(fs).any():
-                from stability.polyline_search import PolylineSearch
-
-                PolylineSearch(evaluator, self.limits, self.search.effort).run(found, fs, findings)
+        if grids:
+            self._climb(grids, findings, thrift)
             diagnosis.require_answer(findings, True, times)
         self.add_given(findings)
-        if grid is None:
+        if not grids:
             diagnosis.require_answer(findings, False, times)
+        time = int(findings.fs.argmin())
+        if findings.fs[time] < self._worst and (row := findings.rows[time]) is not None:
+            self._worst = findings.fs[time]
+            self._doubts = diagnosis.surface_warnings(
+                findings.evaluator, row, time, self.search, self.origin[0]
+            )
+        if not any("compare with bishop" in note for note in self._notes):
+            self._notes += diagnosis.refusal_warnings(findings)
+
+    def _climb(self, grids: list[arcs.Grid], findings: Findings, thrift: float) -> None:
+        """No step may start from what an optional one found, or more work could raise FS."""
+        evaluator, limits = findings.evaluator, self.limits
+        stations = StationSearch(findings, limits) if findings.mapped else None
+        for size, grid in zip(rungs(self.search.effort), grids, strict=True):
+            rough = evaluator.roughly(arcs.rows_of(grid.arcs, limits))
+            found, fs = grid.arcs[:0], rough[:0]
+            # Arcs always count: once sliced they are polylines, and a start for others.
+            if np.isfinite(rough).any():
+                found, fs = CircleSearch(evaluator, limits, size * thrift).run(
+                    grid, rough, findings
+                )
+                if stations:
+                    stations.start(grid.arcs, rough, found)
+                    if self.search.effort >= 1:
+                        stations.improve(size)
+            if "polyline" in self.search.shapes:
+                PolylineSearch(evaluator, limits, size).run(found, fs, findings)
 
     def add_given(self, findings: Findings) -> None:
         evaluator = findings.evaluator
@@ -106,12 +141,12 @@ class SliceAnalysis:
             else:
                 evaluator.rejected["does not cut the ground twice"] += 1
             if causes := evaluator.rejected - before:
-                self.warnings.append(f"given surface {number} has no FS: {', '.join(causes)}")
+                self._notes.append(f"given surface {number} has no FS: {', '.join(causes)}")
 
     def circles(self, circles: Array) -> Array:
         rows, fs = circle_rows(self.section, self.origin, circles), []
         for _, field in time_blocks(self.slope, self.section):
-            evaluator = self.evaluator(self.section, field)
+            evaluator = self.evaluator(field)
             evaluator.missing = np.nan
             for time in range(evaluator.times):
                 fs.append(evaluator.each(rows, np.full(len(rows), time)))

@@ -5,20 +5,21 @@ evaluated for a handful of soils that bracket the slope's own, and a variant amo
 from the arcs that led for any of those. A variant outside them gets a whole search.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from stability import arcs
 from stability.blocks import time_blocks
 from stability.checks import Array
-from stability.circle_search import COARSE_SLICES, key_times
+from stability.circle_search import key_times
+from stability.evaluation import Evaluator
 from stability.findings import Findings
 from stability.layout import Field
 from stability.methods import Bishop
 from stability.model import Slope
 from stability.plugins import LoadedMethod
-from stability.section import soil_table
 from stability.slice_analysis import SliceAnalysis
 from stability.surfaces import Search
 
@@ -26,30 +27,43 @@ _COHESIONS = ((0.0, 0.0), (0.4, 0.0), (1.0, 0.0), (1.8, 0.7), (3.0, 2.0))  # fac
 _WIDEST_RATIO = 1.5  # of a variant's unit weight or tan(phi) to the slope's own
 _LEADING_FAMILIES = 16
 _THRIFT = 0.07
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 def lowest_fs(
     slope: Slope, variants: Sequence[Slope], method: LoadedMethod, search: Search
-) -> Array:
-    analysis = SliceAnalysis(slope, method, search)
-    tables = [soil_table(slope, variant.materials) for variant in variants]
-    shared = len(slope.times) > 1 and bool(search.shapes)
-    near = [
-        index
-        for index, (variant, soils) in enumerate(zip(variants, tables, strict=True))
-        if shared and _is_near(slope, variant, analysis.section.soils, soils)
-    ]
+) -> tuple[Array, tuple[str, ...]]:
+    """FS (variants, times), and their warnings in the words of the worst variant that has each."""
+    guide = SliceAnalysis(slope, LoadedMethod("bishop", Bishop()), search)
+    own, shared = guide.section.soils, len(slope.times) > 1 and bool(search.shapes)
     fs = np.empty((len(variants), len(slope.times)))
-    for index in sorted(set(range(len(variants))) - set(near)):
-        fs[index] = SliceAnalysis(variants[index], method, search).run().fs
-    for block, field in time_blocks(slope, analysis.section) if near else ():
-        grid = _shortlist(slope, search, field)
-        for index in near:
-            evaluator = analysis.evaluator(analysis.section._replace(soils=tables[index]), field)
-            findings = Findings(evaluator, mapped=False)
-            analysis.explore(grid, findings, slope.times[block], _THRIFT)
-            fs[index, block] = findings.fs
-    return fs
+    near: dict[int, SliceAnalysis] = {}
+    warnings: dict[int, tuple[str, ...]] = {}
+    for index, variant in enumerate(variants):
+        analysis = SliceAnalysis(variant, method, search)
+        soils = analysis.section.soils
+        if shared and _is_near(slope, variant, own, soils):
+            near[index] = analysis
+        else:
+            # The search under the stations can lower FS a little, so analyse's FS needs it.
+            result = analysis.run(mapped=np.array_equal(own, soils))
+            fs[index], warnings[index] = result.fs, result.warnings
+    for block, field in time_blocks(slope, guide.section) if near else ():
+        grids = [_shortlist(guide, grid, field) for grid in guide.grids]
+        for index, analysis in near.items():
+            findings = Findings(analysis.evaluator(field), mapped=False)
+            analysis.explore(grids, findings, slope.times[block], _THRIFT)
+            fs[index, block], warnings[index] = findings.fs, analysis.warnings
+    worst_first = np.argsort(fs.min(axis=1), kind="stable")
+    return fs, _without_repeats(note for index in worst_first for note in warnings[index])
+
+
+def _without_repeats(notes: Iterable[str]) -> tuple[str, ...]:
+    """The first of those that differ only in their numbers."""
+    first: dict[str, str] = {}
+    for note in notes:
+        first.setdefault(_NUMBER.sub("", note), note)
+    return tuple(first.values())
 
 
 def _is_near(slope: Slope, variant: Slope, own: Array, soils: Array) -> bool:
@@ -78,21 +92,15 @@ def _brackets(own: Array) -> list[Array]:
     return scaled
 
 
-def _shortlist(slope: Slope, search: Search, field: Field) -> arcs.Grid:
-    analysis = SliceAnalysis(slope, LoadedMethod("bishop", Bishop()), search)
-    brackets = _brackets(analysis.section.soils)
-    # Any layer may turn out the weaker one, so the grid gets the floors on both sides of each.
-    weakening = brackets[2] * (1, 0, 1, 1) - np.arange(len(brackets[2]))[:, None] * (0, 1, 0, 0)
-    grid = analysis.grid(analysis.section._replace(soils=weakening))
-    rows = arcs.rows_of(grid.arcs, analysis.limits)
+def _shortlist(guide: SliceAnalysis, grid: arcs.Grid, field: Field) -> arcs.Grid:
+    rows = arcs.rows_of(grid.arcs, guide.limits)
     kept: set[int] = set()
-    for soils in brackets if len(rows) else ():
-        evaluator = analysis.evaluator(analysis.section._replace(soils=soils), field)
-        rough = evaluator.through_time(rows, min(COARSE_SLICES, search.slices))
+    for soils in _brackets(guide.section.soils) if len(rows) else ():
+        section = guide.section._replace(soils=soils)
+        rough = Evaluator(section, field, guide.method, guide.search.slices).roughly(rows)
         best = np.minimum.reduceat(rough, grid.starts, axis=0)
         keys = key_times(best[np.unique(best.argmin(axis=0))], 12)
         kept.update(grid.leaders(rough, best, keys, _LEADING_FAMILIES))
         kept.update(grid.leaders(rough, best, np.arange(field.times), _LEADING_FAMILIES // 2))
     chosen = np.array(sorted(kept), int)
-    family = np.searchsorted(grid.starts, chosen, side="right")
-    return arcs.Grid(grid.arcs[chosen], np.flatnonzero(np.diff(family, prepend=-1)))
+    return arcs.Grid.of(grid.arcs[chosen], np.searchsorted(grid.starts, chosen, side="right"))
