@@ -1,4 +1,4 @@
-"""Seeded synthetic sections of four kinds, to try the slip-surface search on."""
+"""Seeded synthetic sections to try the slip-surface search on."""
 
 import numpy as np
 
@@ -100,6 +100,21 @@ def perched_water(rng: np.random.Generator, times: int) -> Slope:
     head = np.maximum(0.8 * lens + np.where(below < 0, 0.8 * below, -3 * below), -3)
     soils = [_soil(rng, (1, 8)), _soil(rng, (4, 20))]
     return Slope(ground, bedrock, soils, [boundary], _field(x, z, head))
+
+
+def thin_seam(seed: int) -> Slope:
+    """A seam of 1 to 30 cm that dips either way, and outcrops or not. One in three is wet."""
+    rng = np.random.default_rng(seed)
+    ground = _stepped_ground(rng, rng.integers(1, 3))
+    length, toe, crest = ground[-1, 0], ground[1, 0], ground[2, 1]
+    x = np.array([0, length])
+    z = rng.uniform(-0.35, 0.4) * crest + rng.uniform(-0.12, 0.3) * (x - toe)
+    bottom, thickness = np.column_stack([x, z]), rng.choice([0.01, 0.02, 0.05, 0.3])
+    seam = Material(18, rng.uniform(0, 3), rng.uniform(8, 16))
+    soils = [_soil(rng, (8, 30)), seam, _soil(rng, (8, 30))]
+    water = PiezometricLine(ground * [1, 0.5] - [0, 0.5]) if rng.random() < 1 / 3 else None
+    bedrock = np.array([[0, -15], [length, -15]])
+    return Slope(ground, bedrock, soils, [bottom + np.array([0, thickness]), bottom], water)
 
 
 KINDS = (benches, thin_cover, weak_seam, perched_water)
