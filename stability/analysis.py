@@ -68,7 +68,7 @@ def _variants(
     if not isinstance(method.method, Analysis):
         from stability.variants import lowest_fs
 
-        return lowest_fs(slope, variants, method, search), ()
+        return lowest_fs(slope, variants, method, search)
     results = [analyse(variant, method, search) for variant in variants]
     fs = np.array([result.fs for result in results]).reshape(len(variants), len(slope.times))
     return fs, tuple(dict.fromkeys(warning for result in results for warning in result.warnings))
