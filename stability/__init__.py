@@ -1,10 +1,10 @@
 """Limit-equilibrium slope stability on arrays. See docs/stability.md and docs/plugins.md."""
 
 from stability.analysis import analyse, analyse_variants, evaluate_circles
+from stability.built_in import METHODS
 from stability.contract import check_plugin
 from stability.errors import PluginError, StabilityError
 from stability.interface import Analysis, SliceMethod, Slices
-from stability.methods import METHODS
 from stability.model import (
     Material,
     PiezometricLine,

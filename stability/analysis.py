@@ -10,8 +10,9 @@ from stability import cracks
 from stability.checks import Array
 from stability.errors import StabilityError
 from stability.interface import Analysis, Answer, Method, Slices
+from stability.loaded import LoadedMethod
 from stability.model import Material, Slope
-from stability.plugins import LoadedMethod, as_loaded
+from stability.plugins import as_loaded
 from stability.result import Result
 from stability.surfaces import Search
 
@@ -21,7 +22,22 @@ _DEFAULT = Search()
 
 
 def analyse(slope: Slope, method: AnyMethod = "bishop", search: Search = _DEFAULT) -> Result:
-    """The lowest FS at each of the slope's times. Raises StabilityError if there is none."""
+    """The lowest FS at each of the slope's times, by limit equilibrium.
+
+    Parameters
+    ----------
+    slope
+        The section, with its soils, water and loads.
+    method
+        One of `METHODS`, a plugin's name, or a method's object, class or function.
+    search
+        The surfaces to try.
+
+    Raises
+    ------
+    StabilityError
+        If no FS can be trusted.
+    """
     loaded = as_loaded(method)
     if isinstance(loaded.method, Analysis):
         return loaded.result(slope, search)
@@ -45,8 +61,16 @@ def analyse_variants(
 ) -> Array:
     """The lowest FS (variants, times) with each set of materials in place of the slope's own.
 
-    A variant's FS does not depend on which others are given with it. `warn` is called with
-    each warning.
+    A variant's FS does not depend on which others are given with it.
+
+    Parameters
+    ----------
+    slope, method, search
+        As for `analyse`.
+    materials
+        For each variant, one material for each layer.
+    warn
+        Called with each warning.
     """
     loaded = as_loaded(method)
     fs, warnings = _variants(slope, materials, loaded, search)
@@ -77,9 +101,16 @@ def _variants(
 def evaluate_circles(
     slope: Slope, circles: Array, method: AnyMethod = "bishop", slices: int = _DEFAULT.slices
 ) -> Array:
-    """FS (times, n) of circles (n, 3) given as x, z, radius, and cut off by bedrock.
+    """FS (times, n) of given circles. NaN marks a rejected one, and inf one that nothing drives.
 
-    NaN marks a circle that was rejected, and inf one that nothing drives.
+    Parameters
+    ----------
+    slope, method
+        As for `analyse`, but only a method of slices.
+    circles
+        (n, 3) of x, z and radius in m. Bedrock cuts them off.
+    slices
+        The least number of slices.
     """
     loaded, circles = as_loaded(method), np.asarray(circles, dtype=float)
     if isinstance(loaded.method, Analysis):

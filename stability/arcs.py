@@ -6,12 +6,13 @@ import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
-from stability.layout import Section
+from stability.layout import SectionTables
 from stability.limits import Limits
 
 # An arc is (HEAD, TOE, BULGE, LOG_DEPTH, FLOOR, SIDE). The search moves the first four.
 HEAD, TOE, BULGE, LOG_DEPTH, FLOOR, SIDE = range(6)
 MOVING = 4
+KINDS_PER_LINE = 6  # three sides, each with and without a slab
 UNLIMITED = float(np.log(at.NO_DEPTH_LIMIT))
 
 _LENGTH_RATIO = 1.45
@@ -22,14 +23,14 @@ _DEPTH_RATIO = 1.6
 _SLAB_LENGTH = 5  # depths; a shorter slab is an arc in all but name
 
 
-class Grid(NamedTuple):
+class ArcGrid(NamedTuple):
     """Arcs, sorted into families of similar place, size and floor."""
 
     arcs: Array
     starts: Array  # index of each family's first arc
 
     @classmethod
-    def of(cls, arcs: Array, family: Array) -> "Grid":
+    def of(cls, arcs: Array, family: Array) -> "ArcGrid":
         """From arcs that are in the order of their family's number."""
         return cls(arcs, np.flatnonzero(np.diff(family, prepend=np.nan)))
 
@@ -51,22 +52,23 @@ class Grid(NamedTuple):
             leading.append(order[chosen])
         return leading
 
-    def leaders(self, fs: Array, by_family: Array, times: Array, count: int) -> Array:
+    def leaders(self, fs: Array, family_fs: Array, times: Array, count: int) -> Array:
         """The best arcs of the leading families at each of the times."""
-        pairs = zip(times, self.leading(by_family[:, times], count, -(-count // 8)), strict=True)
+        pairs = zip(times, self.leading(family_fs[:, times], count, -(-count // 8)), strict=True)
         return np.unique([self.best_of(f, fs[:, time]) for time, some in pairs for f in some])
 
 
 def floor_kinds(arcs: Array) -> Array:
     """A small number for each line and side; odd for the slabs above it."""
     slab = arcs[:, LOG_DEPTH] < UNLIMITED
-    return (4 * arcs[:, FLOOR] + 2 * (arcs[:, SIDE] < 0) + slab).astype(int)
+    return (KINDS_PER_LINE * arcs[:, FLOOR] + 2 * (at.ABOVE - arcs[:, SIDE]) + slab).astype(int)
 
 
-def contacts(section: Section, in_field: bool) -> list[tuple[int, int]]:
+def contacts(section: SectionTables, in_field: bool) -> list[tuple[int, int]]:
     """The line and side of each layer boundary, but for a side that cannot be the weaker.
 
     In a field either can, whatever the soils, since the suction that counts differs between them.
+    Where the strength envelopes cross, the weaker side changes with depth.
     """
     strength, floors = section.soils[:, 1:], []
     for line in range(1, len(strength)):
@@ -74,7 +76,11 @@ def contacts(section: Section, in_field: bool) -> list[tuple[int, int]]:
         gain = strength[line:, None] - strength[:line]
         below = in_field or (gain < 0).any()
         above = in_field or (gain > 0).any() or not below
-        floors += [(line, side) for side, tried in ((1, above), (-1, below)) if tried]
+        depth = (section.lines[0] - section.lines[line]).max()
+        overburden = depth * section.soils[:line, 0].max() + section.extras[at.SURCHARGE].max()
+        crossing = (gain[..., 0] * (gain[..., 0] + overburden * gain[..., 1]) < 0).any()
+        sides = {at.ABOVE: above, at.BELOW: below, at.WEAKER: crossing}
+        floors += [(line, side) for side, tried in sides.items() if tried]
     return floors
 
 
@@ -124,10 +130,10 @@ def first_steps(arcs: Array) -> Array:
     return steps
 
 
-def build_grid(section: Section, limits: Limits, effort: float, in_field: bool) -> Grid:
+def build_grid(section: SectionTables, limits: Limits, effort: float, in_field: bool) -> ArcGrid:
     """Lengths from the shortest possible to the whole section, each at overlapping places."""
     density = effort ** (1 / 3)
-    ends, home = by_home(end_pairs(section, limits, density), limits)
+    ends, family = by_family(end_pairs(section, limits, density), limits)
     length = np.abs(ends[:, 1] - ends[:, 0])
     rock = len(section.soils)
     bulges = (np.arange(count := max(round(4 * density), 2)) + 0.2) / count
@@ -147,20 +153,20 @@ def build_grid(section: Section, limits: Limits, effort: float, in_field: bool) 
         block = np.empty((np.count_nonzero(chosen), len(shapes), 6))
         block[..., :2], block[..., BULGE], block[..., LOG_DEPTH:] = ends[chosen, None], shapes, rest
         blocks.append(block.reshape(-1, 6))
-        families.append(np.repeat(home[chosen] + number * 2.0**32, len(shapes)))
-    return Grid.of(np.concatenate(blocks), np.concatenate(families))
+        families.append(np.repeat(family[chosen] + number * 2.0**32, len(shapes)))
+    return ArcGrid.of(np.concatenate(blocks), np.concatenate(families))
 
 
-def by_home(ends: Array, limits: Limits) -> tuple[Array, Array]:
+def by_family(ends: Array, limits: Limits) -> tuple[Array, Array]:
     """The ends sorted by a number for their size, place and direction, and that number."""
     scale = np.floor(np.log2(limits.total / np.abs(ends[:, 1] - ends[:, 0])) + 0.25)
     place = np.rint((ends.mean(axis=1) / limits.total - 0.5) * 2**scale * 1.499)
-    home = (scale * 2**24 + place) * 2 + (ends[:, 0] < ends[:, 1])
-    order = np.argsort(home, kind="stable")
-    return ends[order], home[order]
+    family = (scale * 2**24 + place) * 2 + (ends[:, 0] < ends[:, 1])
+    order = np.argsort(family, kind="stable")
+    return ends[order], family[order]
 
 
-def end_pairs(section: Section, limits: Limits, density: float) -> Array:
+def end_pairs(section: SectionTables, limits: Limits, density: float) -> Array:
     """Heads and toes (n, 2) that the limits allow."""
     total = limits.total
     shortest = max(3 * limits.min_depth, limits.min_length, min(total / 500, 0.5))
@@ -199,7 +205,7 @@ def _places(limits: Limits, length: float, density: float) -> Array:
     return ends[np.arange(0, count, few) + fall.argmax(axis=1)]
 
 
-def _corners(section: Section, limits: Limits, most: int) -> Array:
+def _corners(section: SectionTables, limits: Limits, most: int) -> Array:
     """Where critical surfaces tend to end: toes, edges of loads, and outcrops of layers."""
     turn = np.diff(np.arctan2(np.diff(limits.z), np.diff(limits.x)))
     turn[np.diff(section.extras[at.SURCHARGE, :-1]) != 0] = np.pi

@@ -4,19 +4,19 @@ import numpy as np
 
 from stability import arcs as arc
 from stability.checks import Array
-from stability.descent import Walkers, descend
+from stability.descent import Descents, descend
 from stability.evaluation import Evaluator
-from stability.findings import Findings
 from stability.limits import Limits
+from stability.minima import Minima
 
 _KEY_TIMES = 8
 _TOLERANCE = 2e-4
-# Rounds of descent, then how many walkers at each time go on, if within this ratio of the best.
-_HEATS = ((2, 12, 1.15), (3, 6, 1.05), (4, 3, 1.02), (30, 0, 1.0))
+# Rounds of descent, then how many descents at each time go on, if within this ratio of the best.
+_PHASES = ((2, 12, 1.15), (3, 6, 1.05), (4, 3, 1.02), (30, 0, 1.0))
 _STARTS, _FLOOR_STARTS = 24, 3
 _SLAB_PLACES = 20
 _POLISH_STARTS, _POLISH_RATIO = 5, 1.15
-_POLISH_HEATS = ((1, 3, 1.06), (2, 2, 1.01), (4, 0, 1.0))
+_POLISH_PHASES = ((1, 3, 1.06), (2, 2, 1.01), (4, 0, 1.0))
 
 
 def key_times(fs: Array, count: int) -> Array:
@@ -33,21 +33,21 @@ def key_times(fs: Array, count: int) -> Array:
     return np.array(chosen)
 
 
-def keep_leaders(walkers: Walkers, groups: Array, count: int, ratio: float) -> None:
+def keep_leaders(descents: Descents, groups: Array, count: int, ratio: float) -> None:
     """Stop all but the best few of each group. Of two that have met, one goes on."""
-    order = np.lexsort((walkers.values, groups))
-    values, first = walkers.values[order], np.searchsorted(groups[order], groups[order])
-    ends = walkers.points[order, :2]
+    order = np.lexsort((descents.values, groups))
+    values, first = descents.values[order], np.searchsorted(groups[order], groups[order])
+    ends = descents.points[order, :2]
     apart = np.abs(np.diff(ends, axis=0)).max(axis=1) > 0.02 * np.abs(ends[1:, 1] - ends[1:, 0])
     distinct = np.append(True, apart | (values[1:] > 1.001 * values[:-1]))
     distinct[first] = True
     rank = np.cumsum(distinct)
-    walkers.active[order] &= (
+    descents.active[order] &= (
         distinct & (rank - rank[first] < count) & (values <= ratio * values[first])
     )
 
 
-def leading_starts(grid: arc.Grid, rough: Array, effort: float) -> tuple[Array, Array]:
+def leading_starts(grid: arc.ArcGrid, rough: Array, effort: float) -> tuple[Array, Array]:
     """The best arc of each leading family at the key times, and of any that ever leads."""
     best = np.minimum.reduceat(rough, grid.starts, axis=0)
     lowest = best.min(axis=0)
@@ -72,47 +72,47 @@ class CircleSearch:
     def __init__(self, evaluator: Evaluator, limits: Limits, effort: float) -> None:
         self.evaluator, self.limits, self.effort = evaluator, limits, effort
 
-    def run(self, grid: arc.Grid, rough: Array, findings: Findings) -> tuple[Array, Array]:
+    def run(self, grid: arc.ArcGrid, rough: Array, minima: Minima) -> tuple[Array, Array]:
         """From the grid's rough FS to the arcs that descents reach, and their FS at all times."""
         starts, times = leading_starts(grid, rough, self.effort)
         found = grid.arcs[starts]
-        found[:, : arc.MOVING] = self.refine(found, times, _HEATS).points
-        fs = findings.add(arc.rows_of(found, self.limits))
+        found[:, : arc.MOVING] = self.refine(found, times, _PHASES).points
+        fs = minima.add(arc.rows_of(found, self.limits))
         best = np.minimum.reduceat(rough, grid.starts, axis=0)
         others = grid.leaders(rough, best, np.arange(len(best.T)), _POLISH_STARTS)
         arcs, values = np.vstack([found, grid.arcs[others]]), np.vstack([fs, rough[others]])
         moved = self._on_all_floors(arcs, values)
         more = self.evaluator.roughly(arc.rows_of(moved, self.limits))
         polished = self.polish(np.vstack([arcs, moved]), np.vstack([values, more]))
-        more = findings.add(arc.rows_of(polished, self.limits))
+        more = minima.add(arc.rows_of(polished, self.limits))
         return np.vstack([found, polished]), np.vstack([fs, more])
 
     def refine(
         self,
         arcs: Array,
         times: Array,
-        heats: tuple[tuple[int, int, float], ...],
+        phases: tuple[tuple[int, int, float], ...],
         reach: float = 1.0,
-    ) -> Walkers:
+    ) -> Descents:
         """Descend from arcs[n] at times[n]."""
         limits = self.limits
 
-        def score(points: Array, walker: Array) -> Array:
+        def score(points: Array, origin: Array) -> Array:
             arc.confine(points, limits)
-            trial = arcs[walker]
+            trial = arcs[origin]
             trial[:, : arc.MOVING] = points
-            fs = self.evaluator.each(arc.rows_of(trial, limits), times[walker])
+            fs = self.evaluator.each(arc.rows_of(trial, limits), times[origin])
             if limits.directed or limits.sized:
                 fs[~limits.allows(points[:, :2])] = np.inf
             return fs
 
         points = arcs[:, : arc.MOVING].copy()
         values = score(points, np.arange(len(arcs)))
-        walkers = Walkers(points, reach * arc.first_steps(arcs), values)
-        for rounds, count, ratio in heats:
-            descend(score, walkers, rounds, _TOLERANCE)
-            keep_leaders(walkers, times, round(count * max(self.effort, 1) ** 0.5), ratio)
-        return walkers
+        descents = Descents(points, reach * arc.first_steps(arcs), values)
+        for rounds, count, ratio in phases:
+            descend(score, descents, rounds, _TOLERANCE)
+            keep_leaders(descents, times, round(count * max(self.effort, 1) ** 0.5), ratio)
+        return descents
 
     def _on_all_floors(self, arcs: Array, fs: Array) -> Array:
         """The leading places on each contact, and in a field as slabs.
@@ -148,10 +148,10 @@ class CircleSearch:
         A slip at a wetting front can lead for one output only, between two key times.
         """
         fs, floor = fs.copy(), arc.floor_kinds(arcs)
-        bar, starts, times = _POLISH_RATIO * fs.min(axis=0), [], []
+        to_beat, starts, times = _POLISH_RATIO * fs.min(axis=0), [], []
         for _ in range(_POLISH_STARTS):
             best = fs.argmin(axis=0)
-            close = np.flatnonzero(np.isfinite(bar) & (fs.min(axis=0) <= bar))
+            close = np.flatnonzero(np.isfinite(to_beat) & (fs.min(axis=0) <= to_beat))
             starts.append(best[close])
             times.append(close)
             head, toe = arcs[:, arc.HEAD], arcs[:, arc.TOE]
@@ -159,7 +159,7 @@ class CircleSearch:
             alike = (floor[:, None] == floor[best]) | (fs == fs.min(axis=0))
             fs[alike & (gap < 0.35 * abs(toe - head)[best])] = np.inf
         chosen, when = arcs[np.concatenate(starts)], np.concatenate(times)
-        walkers = self.refine(chosen, when, _POLISH_HEATS, reach=0.5)
-        order = np.lexsort((walkers.values, when))
+        descents = self.refine(chosen, when, _POLISH_PHASES, reach=0.5)
+        order = np.lexsort((descents.values, when))
         leaders = order[np.unique(when[order], return_index=True)[1]]
-        return np.hstack([walkers.points, chosen[:, arc.MOVING :]])[leaders]
+        return np.hstack([descents.points, chosen[:, arc.MOVING :]])[leaders]

@@ -8,14 +8,14 @@ import numpy as np
 
 from stability.checks import Array
 
-# (points (n, d), index of the walker that each belongs to) -> values; it may move the points.
+# (points (n, d), index of the descent that each belongs to) -> values; it may move the points.
 Score = Callable[[Array, Array], Array]
 
 _SKEW_PAIRS = 2
 
 
 @dataclass
-class Walkers:
+class Descents:
     """Points (m, d), their values, and a signed step for each coordinate (0 holds it fixed)."""
 
     points: Array
@@ -37,21 +37,21 @@ def _skew_directions(dimensions: int) -> Array:
     return np.concatenate([directions, -directions], axis=1)
 
 
-def descend(score: Score, walkers: Walkers, rounds: int, tolerance: float) -> None:
+def descend(score: Score, descents: Descents, rounds: int, tolerance: float) -> None:
     """Step along each axis, then along what those trials suggest, the recent path and askew.
 
     FS has creases where a surface meets a corner of the ground or a layer. The last two kinds of
-    step follow a crease that no axis runs along. A walker stops when no step changes its value by
+    step follow a crease that no axis runs along. A descent stops when no step changes its value by
     the relative tolerance.
     """
-    d = walkers.points.shape[1]
+    d = descents.points.shape[1]
     axes = np.concatenate([np.eye(d), -np.eye(d)])
     for _ in range(rounds):
-        live = np.flatnonzero(walkers.active)
+        live = np.flatnonzero(descents.active)
         m = len(live)
         if not m:
             return
-        here, step, value = walkers.points[live], walkers.steps[live], walkers.values[live]
+        here, step, value = descents.points[live], descents.steps[live], descents.values[live]
         moves = axes * step[:, None]
         probes = here[:, None] + moves
         moving = np.tile(step != 0, 2)
@@ -69,11 +69,11 @@ def descend(score: Score, walkers: Walkers, rounds: int, tolerance: float) -> No
         vertex = (behind - ahead) / np.maximum(2 * (ahead + behind), 1e-300)
         walled = np.isinf(found[:, :d]) | np.isinf(found[:, d:])
         vertex = np.where(walled, gains * np.sign(vertex), np.minimum(np.maximum(vertex, -2), 2))
-        path = walkers.trail[live] + lead - here
+        path = descents.trail[live] + lead - here
         trials = np.empty((m, 4 + 2 * _SKEW_PAIRS, d))
         trials[:, 0], trials[:, 1] = here + vertex * step, here + 0.5 * vertex * step
         trials[:, 2], trials[:, 3] = lead + path, lead + 3 * path
-        trials[:, 4:] = lead[:, None] + _skew_directions(d)[walkers.rounds % 64] * step[:, None]
+        trials[:, 4:] = lead[:, None] + _skew_directions(d)[descents.rounds % 64] * step[:, None]
         second = score(trials.reshape(-1, d), np.repeat(live, trials.shape[1])).reshape(m, -1)
         best = second.argmin(axis=1)
         lowest = np.minimum(lowest, value)
@@ -84,14 +84,14 @@ def descend(score: Score, walkers: Walkers, rounds: int, tolerance: float) -> No
         moved = lead - here
         stride = np.abs(moved) > 0.7 * np.abs(step)
         factor = np.where(stride, np.where(gains, 1.4, 1.0), 0.5)
-        longest = walkers.longest[live]
-        walkers.steps[live] = np.minimum(np.maximum(step * factor, -longest), longest)
-        walkers.trail[live] = 0.5 * walkers.trail[live] + moved
-        walkers.points[live], walkers.values[live] = lead, lowest
+        longest = descents.longest[live]
+        descents.steps[live] = np.minimum(np.maximum(step * factor, -longest), longest)
+        descents.trail[live] = 0.5 * descents.trail[live] + moved
+        descents.points[live], descents.values[live] = lead, lowest
         relief = np.where(np.isinf(found), 0, np.abs(change)).max(axis=1)
         hemmed_in = (np.isinf(found) & moving).any(axis=1) & (np.abs(step) > 1e-2 * longest).any(
             axis=1
         )
         relief = np.maximum(relief, value - lowest)
-        walkers.active[live] = (relief > tolerance * lowest) | hemmed_in
-        walkers.rounds += 1
+        descents.active[live] = (relief > tolerance * lowest) | hemmed_in
+        descents.rounds += 1

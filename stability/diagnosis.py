@@ -5,9 +5,9 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.errors import StabilityError
-from stability.evaluation import Evaluator
-from stability.findings import Findings
-from stability.layout import Section
+from stability.layout import SectionTables
+from stability.methods import MorgensternPrice, Spencer
+from stability.minima import Minima
 from stability.model import PiezometricLine, Slope
 from stability.surfaces import Search
 
@@ -16,25 +16,25 @@ _SHAPE_CAUSES = {at.CAUSES[code] for code in (at.MISSES, at.REENTERS, at.TOO_SHA
 _DOUBTFUL, _UNTRUSTWORTHY = 0.95, 0.75
 
 
-def _thin_cover(section: Section) -> Array:
+def _thin_cover(section: SectionTables) -> Array:
     cover = section.lines[0] - section.lines[-1]
     thickest = np.maximum(cover[:-1], cover[1:])
     return (thickest < section.min_depth - 1e-9) & (thickest > 1e-6)
 
 
-def _gradient(section: Section) -> Array:
+def _gradient(section: SectionTables) -> Array:
     return np.abs(np.diff(section.lines[0]) / np.diff(section.x))
 
 
-def require_answer(findings: Findings, searched: bool, times: Array) -> None:
+def require_answer(minima: Minima, searched: bool, times: Array) -> None:
     """FS may be inf only because nothing drives any surface, never because all were rejected."""
-    evaluator = findings.evaluator
-    _require_coverage(findings, times)
-    if np.isfinite(findings.fs).all():
+    evaluator = minima.evaluator
+    _require_coverage(minima, times)
+    if np.isfinite(minima.fs).all():
         return
     section, method, rejected = evaluator.section, evaluator.method, evaluator.rejected
     counts = ", ".join(f"{cause}: {count}" for cause, count in rejected.most_common())
-    when = f" at t = {times[np.isinf(findings.fs).argmax()] / 3600:g} h" if len(times) > 1 else ""
+    when = f" at t = {times[np.isinf(minima.fs).argmax()] / 3600:g} h" if len(times) > 1 else ""
     unsolved = set(rejected) - _SHAPE_CAUSES
     if unsolved and not method.built_in:
         raise method.fault(f"gave no FS for any surface{when} ({counts})")
@@ -57,13 +57,13 @@ def require_answer(findings: Findings, searched: bool, times: Array) -> None:
         )
 
 
-def _require_coverage(findings: Findings, times: Array) -> None:
-    ratio, time, bishop = _worst_refusal(findings)
+def _require_coverage(minima: Minima, times: Array) -> None:
+    ratio, time, bishop = _worst_refusal(minima)
     if ratio < _UNTRUSTWORTHY:
-        method = findings.evaluator.method
+        method = minima.evaluator.method
         cause = (
             f"gave no FS for a surface on which Bishop's method gives {bishop:.3g}, so its own "
-            f"lowest FS of {findings.fs[time]:.3g} at t = {times[time] / 3600:g} h cannot be "
+            f"lowest FS of {minima.fs[time]:.3g} at t = {times[time] / 3600:g} h cannot be "
             "trusted: use bishop for this section"
         )
         if method.built_in:
@@ -71,29 +71,29 @@ def _require_coverage(findings: Findings, times: Array) -> None:
         raise method.fault(cause)
 
 
-def _worst_refusal(findings: Findings) -> tuple[float, int, float]:
+def _worst_refusal(minima: Minima) -> tuple[float, int, float]:
     """Among the arcs that the method rejected: Bishop's FS over the reported one, time, that FS."""
-    lowest = np.full(len(findings.fs), np.inf)
-    for times, bishop in findings.evaluator.refused:
+    lowest = np.full(len(minima.fs), np.inf)
+    for times, bishop in minima.evaluator.refused:
         np.fmin.at(lowest, times, bishop)
-    stands = np.isfinite(findings.fs) & (findings.fs > 0)
-    ratio = np.divide(lowest, findings.fs, out=np.ones_like(lowest), where=stands)
-    ratio[findings.fs < 0.5] = np.maximum(ratio[findings.fs < 0.5], _UNTRUSTWORTHY)  # long failed
+    stands = np.isfinite(minima.fs) & (minima.fs > 0)
+    ratio = np.divide(lowest, minima.fs, out=np.ones_like(lowest), where=stands)
+    ratio[minima.fs < 0.5] = np.maximum(ratio[minima.fs < 0.5], _UNTRUSTWORTHY)  # long failed
     time = int(ratio.argmin())
     return float(ratio[time]), time, float(lowest[time])
 
 
-def refusal_warnings(findings: Findings) -> list[str]:
-    ratio, time, bishop = _worst_refusal(findings)
+def refusal_warnings(minima: Minima) -> list[str]:
+    ratio, time, bishop = _worst_refusal(minima)
     if ratio >= _DOUBTFUL:
         return []
     return [
-        f"{findings.evaluator.method.name} gave no FS for a surface on which Bishop's method "
-        f"gives {bishop:.3g}, so its {findings.fs[time]:.3g} may be too high: compare with bishop"
+        f"{minima.evaluator.method.name} gave no FS for a surface on which Bishop's method "
+        f"gives {bishop:.3g}, so its {minima.fs[time]:.3g} may be too high: compare with bishop"
     ]
 
 
-def slope_warnings(slope: Slope, section: Section, searched: bool) -> list[str]:
+def slope_warnings(slope: Slope, section: SectionTables, searched: bool) -> list[str]:
     notes, x = [], section.x + slope.ground[0, 0]
     steep = _gradient(section) > max(0.5 * section.soils[:, 2].min(), 0.1)
     skipped = np.flatnonzero(_thin_cover(section) & steep)
@@ -145,11 +145,18 @@ def _pond_warnings(slope: Slope, x: Array, pond: Array) -> list[str]:
 
 
 def surface_warnings(
-    evaluator: Evaluator, row: Array, time: int, search: Search, origin_x: float
+    minima: Minima, row: Array, time: int, search: Search, origin_x: float
 ) -> list[str]:
     """About the critical surface at one time."""
-    notes = []
-    evaluator.outline(row, time)
+    notes, evaluator, fs = [], minima.evaluator, minima.fs[time]
+    bishop = evaluator.by_bishop(row, time)
+    rigorous = isinstance(evaluator.method.method, Spencer | MorgensternPrice)
+    if rigorous and fs > at.FAR_OVER_BISHOP * bishop > 0:
+        notes.append(
+            f"{evaluator.method.name} gives {fs:.3g} on the critical surface, where Bishop's "
+            f"method gives {bishop:.3g}, so it may be too high: round the surface's corners, or "
+            "use the lower value"
+        )
     width, pressure, weight = (
         evaluator.last[name][: evaluator.last["count"]] for name in ("width", "pressure", "weight")
     )
@@ -170,7 +177,7 @@ def surface_warnings(
 
 
 def _limits_reached(
-    section: Section, row: Array, depth: float, search: Search, origin_x: float
+    section: SectionTables, row: Array, depth: float, search: Search, origin_x: float
 ) -> list[tuple[str, str]]:
     ends = row[at.LEFT : at.RIGHT + 1]
     length = ends[1] - ends[0]

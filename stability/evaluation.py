@@ -10,9 +10,9 @@ from stability import simplified, slicing
 from stability.checks import Array
 from stability.errors import StabilityError
 from stability.interface import Slices
-from stability.layout import Field, Section
+from stability.layout import FieldTables, SectionTables
+from stability.loaded import LoadedMethod
 from stability.methods import Bishop, Janbu
-from stability.plugins import LoadedMethod
 
 _COARSE_SLICES = 14
 _TABLE_SLICES = 30_000  # slices handed to a method at once; more would leave the CPU's cache
@@ -22,7 +22,12 @@ class Evaluator:
     """Returns inf for a surface without an FS. Set `field` to move to another block of times."""
 
     def __init__(
-        self, section: Section, field: Field, method: LoadedMethod, slices: int, vertices: int = 64
+        self,
+        section: SectionTables,
+        field: FieldTables,
+        method: LoadedMethod,
+        slices: int,
+        vertices: int = 64,
     ) -> None:
         self.section, self.field, self.method, self.slices = section, field, method, int(slices)
         # Bishop and Janbu are cut and solved in one kernel, which saves building the Slices.
@@ -77,10 +82,15 @@ class Evaluator:
         """As through_time, with few slices: good enough to rank surfaces, not to report."""
         return self.through_time(rows, min(_COARSE_SLICES, self.slices))
 
+    def by_bishop(self, row: Array, time: int) -> float:
+        """Bishop's FS of one surface, or a negative cause. Its slices stay in `last`."""
+        job, fs = (row[None], np.array([time]), self.slices, True), np.empty(1)
+        simplified.solve_each(self.section, self.field, *job, self.scratch, fs)
+        return float(fs[0])
+
     def outline(self, row: Array, time: int = 0) -> Array | None:
         """The base of the sliding mass, and the crack if there is one."""
-        job = (row[None], np.array([time]), self.slices, True)
-        simplified.solve_each(self.section, self.field, *job, self.scratch, np.empty(1))
+        self.by_bishop(row, time)
         last, count = self.last, self.last["corners"]
         if count < 0:
             return None

@@ -4,13 +4,13 @@ import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
-from stability.layout import Section
+from stability.layout import SectionTables
 from stability.surfaces import Circle, Polyline
 
 _SHORT_OF_GROUND = 0.005  # of its length: an end this close to the ground counts as on it
 
 
-def circle_rows(section: Section, origin: Array, circles: Array) -> Array:
+def circle_rows(section: SectionTables, origin: Array, circles: Array) -> Array:
     """From (n, 3) of x, z, radius."""
     rows = np.empty((len(circles), at.SHAPE + 3))
     rows[:, : at.SHAPE] = at.CIRCLE, len(section.soils), at.NO_DEPTH_LIMIT, 1, -1e30, 1e30
@@ -18,8 +18,8 @@ def circle_rows(section: Section, origin: Array, circles: Array) -> Array:
     return rows
 
 
-def given_rows(section: Section, origin: Array, surface: Circle | Polyline) -> Array:
-    """No row for a polyline that misses the soil. Two for one that may lie on a layer boundary."""
+def given_rows(section: SectionTables, origin: Array, surface: Circle | Polyline) -> Array:
+    """No row for a polyline that misses the soil. One for each side of a possible contact."""
     if isinstance(surface, Circle):
         rows = circle_rows(section, origin, np.array([[surface.x, surface.z, surface.radius]]))
         if surface.x_range:
@@ -32,12 +32,12 @@ def given_rows(section: Section, origin: Array, surface: Circle | Polyline) -> A
     return np.array(
         [
             [at.PATH, len(section.soils), at.NO_DEPTH_LIMIT, side, *ends, *points.ravel()]
-            for side in ((1, -1) if len(section.soils) > 1 else (1,))
+            for side in (at.ABOVE, at.BELOW, at.WEAKER)[: 3 if len(section.soils) > 1 else 1]
         ]
     )
 
 
-def _under_ground(section: Section, points: Array) -> Array | None:
+def _under_ground(section: SectionTables, points: Array) -> Array | None:
     """The part from where a polyline first enters the ground to where it last leaves."""
     low, high = max(points[0, 0], 0), min(points[-1, 0], section.x[-1])
     x = np.union1d(points[:, 0], section.x)

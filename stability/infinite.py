@@ -7,10 +7,11 @@ from stability import layout as at
 from stability.blocks import time_blocks
 from stability.checks import Array
 from stability.evaluation import Evaluator
-from stability.findings import Findings, stations_of
-from stability.layout import Field, Section
+from stability.layout import FieldTables, SectionTables
+from stability.loaded import LoadedMethod
+from stability.methods import Janbu
+from stability.minima import Minima, stations_of
 from stability.model import Slope
-from stability.plugins import load_method
 from stability.result import Result
 from stability.section import build_section, origin_of
 from stability.surfaces import Search
@@ -23,33 +24,32 @@ def analyse_columns(slope: Slope, search: Search) -> Result:
     """One slice in equilibrium by itself is the infinite slope, so Janbu's kernel serves."""
     origin = origin_of(slope)
     section = build_section(slope, search.min_depth)._replace(crack_depth=0.0, crack_water=0.0)
+    janbu = LoadedMethod("janbu", Janbu(), built_in=True)
     fs, along, surfaces = [], [], []
     for block, field in time_blocks(slope, section):
-        evaluator = Evaluator(section, field, load_method("janbu"), search.slices)
-        findings = Findings(evaluator)
+        evaluator = Evaluator(section, field, janbu, search.slices)
+        minima = Minima(evaluator)
         rows, extents = _planes(section, field, search, origin[0])
         for start in range(0, len(rows), _ROWS_AT_ONCE):
-            findings.add(
-                rows[start : start + _ROWS_AT_ONCE], extents[start : start + _ROWS_AT_ONCE]
-            )
-        diagnosis.require_answer(findings, True, slope.times[block])
-        fs.append(findings.fs)
-        along.append(findings.fs_along())
-        surfaces += [
-            None if row is None else _drawn(section, row) + origin for row in findings.rows
-        ]
+            minima.add(rows[start : start + _ROWS_AT_ONCE], extents[start : start + _ROWS_AT_ONCE])
+        diagnosis.require_answer(minima, True, slope.times[block])
+        fs.append(minima.fs)
+        along.append(minima.fs_along())
+        surfaces += [None if row is None else _drawn(section, row) + origin for row in minima.rows]
     warnings = diagnosis.slope_warnings(slope, section, searched=True)
     unused = [key for key in ("surfaces", "min_length", "max_length") if getattr(search, key)]
     unused += ["tension_crack"] if slope.tension_crack else []
     if unused:
         warnings.append(f"the infinite slope has no ends, so it ignores {', '.join(unused)}")
-    stations = findings.stations + origin[0]
+    stations = minima.stations + origin[0]
     return Result(
         slope.times, np.concatenate(fs), surfaces, stations, np.concatenate(along), {}, (*warnings,)
     )
 
 
-def _planes(section: Section, field: Field, search: Search, origin_x: float) -> tuple[Array, Array]:
+def _planes(
+    section: SectionTables, field: FieldTables, search: Search, origin_x: float
+) -> tuple[Array, Array]:
     """Rows for the depths to try in each column, and their extents along x."""
     edges = np.union1d(section.x, stations_of(section.x[-1]))
     extents = np.column_stack([edges[:-1], edges[1:]])[np.diff(edges) > 1e-3]
@@ -76,7 +76,7 @@ def _planes(section: Section, field: Field, search: Search, origin_x: float) -> 
     return rows, np.column_stack([x[column], x[column]])
 
 
-def _drawn(section: Section, row: Array) -> Array:
+def _drawn(section: SectionTables, row: Array) -> Array:
     """A short block about the column, for the figures."""
     depth = row[at.FLOOR_DEPTH]
     x = np.clip(row[at.LEFT] + depth * np.array([-1.001, -1, 0, 1, 1.001]), 0, section.x[-1])

@@ -8,7 +8,7 @@ import numpy as np
 from stability.checks import Array
 
 
-class Section(NamedTuple):
+class SectionTables(NamedTuple):
     """A slope as tables. All lines are straight between nodes; x and z start near 0."""
 
     x: Array  # (n,) nodes
@@ -29,7 +29,7 @@ class Section(NamedTuple):
     widest_slice: float  # that still resolves the field
 
 
-class Field(NamedTuple):
+class FieldTables(NamedTuple):
     """A pressure field for a block of times; without one, x is empty."""
 
     x: Array  # (nx,)
@@ -37,6 +37,7 @@ class Field(NamedTuple):
     cover: Array  # (nx,) m
     layers: Array  # (nx, layers, 2): the levels just inside each layer's top and bottom
     pressure: Array  # (nx * nz, nt) kPa; where negative, the suction that counts
+    peak_pressure: Array  # (nx * nz, 1): the highest over the times
     water: Array  # (nx * nz, nt): kPa of water above, per metre of cover; empty if not needed
     times: int  # nt may be more, padded to a whole number of vectors
 
@@ -82,9 +83,10 @@ PIEZOMETRIC, SURCHARGE, POND = range(3)
 NO_WATER = -1e30
 
 # A surface is a row of numbers. It is cut off below by its floor: line FLOOR of the section, or
-# FLOOR_DEPTH under the ground if that is higher. Along a layer boundary, SIDE (+1 or -1) picks
-# the material above or below. What follows SHAPE depends on KIND.
+# FLOOR_DEPTH under the ground if that is higher. Along a contact, SIDE picks the material.
+# What follows SHAPE depends on KIND.
 KIND, FLOOR, FLOOR_DEPTH, SIDE, LEFT, RIGHT, SHAPE = range(7)
+ABOVE, WEAKER, BELOW = 1, 0, -1  # WEAKER is chosen slice by slice
 ARC = 0  # ends on the ground; a bulge from 0 (shallowest allowed) to 1 (vertical at the head)
 CIRCLE = 1  # x, z, radius; LEFT and RIGHT bound the part to use
 HULL = 2  # ends on the ground; the lower convex hull of the (x, z) pairs that follow
@@ -107,4 +109,5 @@ CAUSES = {
     UNCONVERGED: "did not converge",
 }
 LEAST_M_ALPHA = 0.2
+FAR_OVER_BISHOP = 1.25  # a root of Spencer's equations above this ratio may be a false one
 LEAST_DRIVE = 1e-7  # of the weight; less is rounding error

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stability.checks import Array
-from stability.layout import NO_DEPTH_LIMIT, Section
+from stability.layout import NO_DEPTH_LIMIT, SectionTables
 from stability.surfaces import Search
 
 
@@ -13,7 +13,7 @@ class Limits:
     Measured so, a steep scarp gets as many trials as a gentle slope of the same length.
     """
 
-    def __init__(self, section: Section, search: Search, origin_x: float) -> None:
+    def __init__(self, section: SectionTables, search: Search, origin_x: float) -> None:
         self.x, self.z = section.x, section.lines[0]
         self.distance = np.append(0, np.cumsum(np.hypot(np.diff(self.x), np.diff(self.z))))
         self.total = float(self.distance[-1])

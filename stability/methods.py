@@ -1,4 +1,4 @@
-"""The built-in methods. Their kernels are imported, and compiled, only when they are used."""
+"""The methods of slices. Their kernels are imported, and compiled, only when they are used."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,6 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.interface import Answer, Slices
-from stability.model import Slope
-from stability.result import Result
-from stability.surfaces import Search
 
 
 def _decoded(coded: Array) -> tuple[Array, dict[str, Array]]:
@@ -35,7 +32,11 @@ def _simplified(slices: Slices, moments: bool) -> tuple[Array, dict[str, Array]]
 
 @dataclass(frozen=True)
 class Bishop:
-    """Bishop's simplified method: moments about the centre, no shear between slices."""
+    """Bishop's (1955) simplified method: moments about the centre, no shear between slices.
+
+    On a circle, FS = sum((c b + (W - u b) tan(phi)) / m_alpha) / sum(W sin(alpha)), with
+    m_alpha = cos(alpha) + sin(alpha) tan(phi) / FS.
+    """
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         return _simplified(slices, moments=True)
@@ -43,7 +44,7 @@ class Bishop:
 
 @dataclass(frozen=True)
 class Janbu:
-    """Janbu's simplified method: horizontal forces, no shear between slices."""
+    """Janbu's (1954) simplified method: horizontal forces, no shear between slices."""
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         return _simplified(slices, moments=False)
@@ -67,7 +68,7 @@ class JanbuCorrected:
 
 @dataclass(frozen=True)
 class Ordinary:
-    """The ordinary method of slices (Fellenius): no forces between slices."""
+    """The ordinary method of slices (Fellenius 1936): no forces between slices."""
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         s = slices
@@ -85,7 +86,7 @@ class Ordinary:
 
 @dataclass(frozen=True)
 class MorgensternPrice:
-    """Forces and moments, with shear between slices of lambda f(x) times the normal force."""
+    """Morgenstern and Price (1965): forces and moments, with X = lambda f(x) E between slices."""
 
     function: str = "half_sine"
 
@@ -104,29 +105,7 @@ class MorgensternPrice:
 
 @dataclass(frozen=True)
 class Spencer:
-    """Forces and moments, with parallel forces between slices."""
+    """Spencer (1967): forces and moments, with parallel forces between slices."""
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         return MorgensternPrice("constant").factor_of_safety(slices)
-
-
-@dataclass(frozen=True)
-class InfiniteSlope:
-    """At each place, the worst plane parallel to the ground there."""
-
-    def analyse(self, slope: Slope, search: Search) -> Result:
-        from stability.infinite import analyse_columns
-
-        return analyse_columns(slope, search)
-
-
-BUILT_IN = {
-    "bishop": Bishop,
-    "ordinary": Ordinary,
-    "janbu": Janbu,
-    "janbu_corrected": JanbuCorrected,
-    "spencer": Spencer,
-    "morgenstern_price": MorgensternPrice,
-    "infinite_slope": InfiniteSlope,
-}
-METHODS = tuple(BUILT_IN)

@@ -12,7 +12,23 @@ SUCTION_MODELS = ("effective_saturation", "phi_b", "none")
 
 @dataclass(frozen=True)
 class Material:
-    """Mohr-Coulomb soil. Give unit_weight, or dry_unit_weight to which the water held is added."""
+    """A Mohr-Coulomb soil, with the shear strength c' + (sigma - u) tan(phi').
+
+    Give either `unit_weight` or `dry_unit_weight`. `Slope.suction` says what suction adds.
+
+    Parameters
+    ----------
+    unit_weight
+        The total unit weight in kN/m3, the same wet and dry.
+    cohesion
+        c' in kPa.
+    friction_angle
+        phi' in degrees.
+    dry_unit_weight
+        In kN/m3. The water that the `PressureField` holds is added to it.
+    phi_b
+        The angle in degrees at which strength rises with suction (Fredlund et al. 1978).
+    """
 
     unit_weight: float | None = None
     cohesion: float = 0.0
@@ -32,10 +48,25 @@ class Material:
 
 @dataclass(frozen=True, eq=False)
 class PressureField:
-    """Pressure head (nt, nx, nz) in columns at x, whose z (nx, nz) falls from ground to bedrock.
+    """Pressure head through time, in vertical columns.
 
     Between columns it is read at the same fraction of the same layer. Where water perches, put a
     point on each side of the contact, within 0.05 mm of it.
+
+    Parameters
+    ----------
+    times
+        (nt,) in s, rising.
+    x
+        (nx,) in m, rising.
+    z
+        (nx, nz) in m, falling from the ground to bedrock in each column.
+    pressure_head
+        (nt, nx, nz) in m, negative for suction.
+    effective_saturation
+        (nt, nx, nz), from 0 to 1. The suction model of that name needs it.
+    water_content
+        (nt, nx, nz) in m3/m3. A material with `dry_unit_weight` needs it.
     """
 
     times: Array
@@ -78,7 +109,13 @@ class PressureField:
 
 @dataclass(frozen=True, eq=False)
 class PiezometricLine:
-    """Pore pressure is hydrostatic below this line."""
+    """A line under which pore pressure is hydrostatic: u = gamma_w (z_line - z).
+
+    Parameters
+    ----------
+    points
+        (n, 2) of x and z in m. Beyond its ends the line is level.
+    """
 
     points: Array
 
@@ -88,7 +125,13 @@ class PiezometricLine:
 
 @dataclass(frozen=True)
 class Ru:
-    """Pore pressure is this fraction of the weight of the soil above."""
+    """The pore pressure ratio of Bishop and Morgenstern (1960): u = ru gamma h.
+
+    Parameters
+    ----------
+    value
+        ru, the pore pressure as a fraction of the weight of the soil above.
+    """
 
     value: float
 
@@ -98,7 +141,15 @@ class Ru:
 
 @dataclass(frozen=True)
 class Surcharge:
-    """A vertical pressure on the ground from x = start to x = end, per horizontal metre."""
+    """A vertical strip load on the ground.
+
+    Parameters
+    ----------
+    start, end
+        Its edges, as x in m.
+    pressure
+        In kPa, on the horizontal area.
+    """
 
     start: float
     end: float
@@ -112,7 +163,15 @@ class Surcharge:
 
 @dataclass(frozen=True)
 class TensionCrack:
-    """A vertical crack at the head of every surface, with water_depth of water in it."""
+    """A vertical crack at the head of every surface. Its water pushes with gamma_w d^2 / 2.
+
+    Parameters
+    ----------
+    depth
+        Below the ground, in m.
+    water_depth
+        d, the height of the water above the crack's foot, in m.
+    """
 
     depth: float
     water_depth: float = 0.0
@@ -126,7 +185,15 @@ class TensionCrack:
 
 @dataclass(frozen=True)
 class Roots:
-    """Cohesion added from the ground down to a vertical depth."""
+    """Root reinforcement, as an added cohesion (Wu et al. 1979).
+
+    Parameters
+    ----------
+    cohesion
+        In kPa.
+    depth
+        The vertical depth that the roots reach, in m.
+    """
 
     cohesion: float
     depth: float
@@ -138,7 +205,32 @@ class Roots:
 
 @dataclass(frozen=True, eq=False)
 class Slope:
-    """A section. Materials go top down; each but the last has a line in layer_bottoms."""
+    """A section with its soils, water and loads. Lines are (n, 2) points of x and z in m.
+
+    Parameters
+    ----------
+    ground, bedrock
+        No slip surface enters the bedrock.
+    materials
+        From the top down.
+    layer_bottoms
+        One line for each material but the last.
+    water
+        The source of pore pressure, or None for a dry slope.
+    suction
+        The strength that a suction s adds: Se s tan(phi') for "effective_saturation" (Vanapalli
+        et al. 1996), s tan(phi_b) for "phi_b" (Fredlund et al. 1978), or "none".
+    suction_cap
+        The most Se s, or s, that counts, in kPa.
+    kh
+        The horizontal seismic coefficient, as a fraction of gravity.
+    surcharges, tension_crack, roots
+        See their classes.
+    standing_water
+        The level of open water in m, or (left, right) levels of which one may be None.
+    water_unit_weight
+        In kN/m3.
+    """
 
     ground: Array
     bedrock: Array

@@ -9,10 +9,10 @@ from stability import layout as at
 from stability import wedge_search as wedge
 from stability.checks import Array
 from stability.circle_search import keep_leaders, key_times
-from stability.descent import Walkers, descend
+from stability.descent import Descents, descend
 from stability.evaluation import Evaluator
-from stability.findings import Findings
 from stability.limits import Limits
+from stability.minima import Minima
 
 # A point of the search is an arc's four moving numbers, with BULGE unused, and then the inner
 # vertices as `hull_rows` takes them.
@@ -20,7 +20,7 @@ _VERTICES = (5, 11)
 _STARTS = 6
 _KEY_TIMES = 4
 _TOLERANCE = 1e-4
-_HEATS = ((8, 3, 1.06), (25, 2, 1.02))
+_PHASES = ((8, 3, 1.06), (25, 2, 1.02))
 
 
 class PolylineSearch:
@@ -29,41 +29,41 @@ class PolylineSearch:
     def __init__(self, evaluator: Evaluator, limits: Limits, effort: float) -> None:
         self.evaluator, self.limits, self.effort = evaluator, limits, effort
 
-    def run(self, arcs: Array, fs: Array, findings: Findings) -> None:
-        self._improve(arcs, fs, self._from_arc, findings)
+    def run(self, arcs: Array, fs: Array, minima: Minima) -> None:
+        self._improve(arcs, fs, self._from_arc, minima)
         wedges = wedge.WedgeSearch(self.evaluator, self.limits, self.effort).run()
-        fs = findings.add(wedge.rows_of(wedges, self.limits))
-        self._improve(wedges, fs, self._from_wedge, findings)
+        fs = minima.add(wedge.rows_of(wedges, self.limits))
+        self._improve(wedges, fs, self._from_wedge, minima)
 
     def _improve(
-        self, shapes: Array, fs: Array, likeness: Callable[[Array, int], Array], findings: Findings
+        self, shapes: Array, fs: Array, to_point: Callable[[Array, int], Array], minima: Minima
     ) -> None:
-        """`likeness` turns one of the shapes into a point with so many inner vertices."""
+        """`to_point` turns one of the shapes into a point with so many inner vertices."""
         if not np.isfinite(fs).any():
             return
         starts, times = self._starts(shapes[:, : arc.SIDE + 1], fs)
         floors = shapes[starts, arc.FLOOR : arc.SIDE + 1]
-        points = np.array([likeness(shapes[i], _VERTICES[0]) for i in starts])
-        walkers = self._descend(points, floors, times, 1.0, _HEATS)
-        walkers.active[:] = np.isfinite(walkers.values)
-        keep_leaders(walkers, times, round(2 * self.effort**0.5), 1.03)
-        kept = walkers.active
+        points = np.array([to_point(shapes[i], _VERTICES[0]) for i in starts])
+        descents = self._descend(points, floors, times, 1.0, _PHASES)
+        descents.active[:] = np.isfinite(descents.values)
+        keep_leaders(descents, times, round(2 * self.effort**0.5), 1.03)
+        kept = descents.active
         # The best shapes go on too: few vertices can be a poor likeness of a good one.
         leaders = np.unique(times, return_index=True)[1]
         points = np.vstack(
-            [self._subdivided(walkers.points[kept])]
-            + [likeness(shapes[i], _VERTICES[1]) for i in starts[leaders]]
+            [self._subdivided(descents.points[kept])]
+            + [to_point(shapes[i], _VERTICES[1]) for i in starts[leaders]]
         )
         floors = np.vstack([floors[kept], floors[leaders]])
         times = np.append(times[kept], times[leaders])
         for reach in (0.5, 0.25):
             points = self._descend(points, floors, times, reach, ((30, 0, 1.0),)).points
-        fs = findings.add(self._rows(points, floors))
+        fs = minima.add(self._rows(points, floors))
         if self.evaluator.times > 1:
             times = np.flatnonzero(np.isfinite(fs.min(axis=0)))
             best = fs.argmin(axis=0)[times]
             points = self._descend(points[best], floors[best], times, 0.15, ((6, 0, 1.0),)).points
-            findings.add(self._rows(points, floors[best]))
+            minima.add(self._rows(points, floors[best]))
 
     def _starts(self, arcs: Array, fs: Array) -> tuple[Array, Array]:
         """At each key time, the best arcs that differ in place or floor, the best first."""
@@ -143,15 +143,15 @@ class PolylineSearch:
         floors: Array,
         times: Array,
         reach: float,
-        heats: tuple[tuple[int, int, float], ...],
-    ) -> Walkers:
+        phases: tuple[tuple[int, int, float], ...],
+    ) -> Descents:
         limits = self.limits
 
-        def score(trial: Array, walker: Array) -> Array:
+        def score(trial: Array, origin: Array) -> Array:
             arc.confine(trial, limits)
             trial[:, arc.MOVING :: 2] = np.sort(trial[:, arc.MOVING :: 2].clip(1e-4, 1 - 1e-4))
             _make_concave(trial[:, arc.MOVING :: 2], trial[:, arc.MOVING + 1 :: 2])
-            fs = self.evaluator.each(self._rows(trial, floors[walker]), times[walker])
+            fs = self.evaluator.each(self._rows(trial, floors[origin]), times[origin])
             return np.where(limits.allows(trial[:, :2]), fs, np.inf)
 
         points = points.copy()
@@ -161,11 +161,11 @@ class PolylineSearch:
         gaps = np.diff(points[:, arc.MOVING :: 2], prepend=0, append=1)
         steps[:, arc.MOVING :: 2] = 0.3 * np.minimum(gaps[:, :-1], gaps[:, 1:]) + 1e-3
         steps[:, arc.MOVING + 1 :: 2] = 0.1 * np.abs(points[:, arc.MOVING + 1 :: 2]) + 1e-3
-        walkers = Walkers(points, reach * steps, values)
-        for rounds, count, ratio in heats:
-            descend(score, walkers, round(rounds * self.effort**0.5), _TOLERANCE)
-            keep_leaders(walkers, times, count, ratio)
-        return walkers
+        descents = Descents(points, reach * steps, values)
+        for rounds, count, ratio in phases:
+            descend(score, descents, round(rounds * self.effort**0.5), _TOLERANCE)
+            keep_leaders(descents, times, count, ratio)
+        return descents
 
 
 def _make_concave(place: Array, sag: Array) -> None:

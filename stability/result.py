@@ -10,10 +10,26 @@ from stability.checks import Array
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The lowest FS at each time (inf where nothing can slide), and where it is.
+    """The lowest FS at each time, and where it is.
 
-    fs_along (nt, ns) is the lowest FS of the surfaces under each station, inf where there is none.
-    rejected counts, by cause, the trials of a surface at a time that gave no FS.
+    Parameters
+    ----------
+    times
+        (nt,) in s.
+    fs
+        (nt,), inf where nothing can slide.
+    surfaces
+        The critical surface at each time, as (k, 2) of x and z in m, or None.
+    stations
+        (ns,) of x in m.
+    fs_along
+        (nt, ns), the lowest FS of the surfaces under each station, inf where there is none.
+    rejected
+        The number of trials that gave no FS, by cause.
+    warnings
+        What casts doubt on the result.
+    surfaces_tried
+        The number of trials.
     """
 
     times: Array

@@ -91,7 +91,7 @@ def _small_m_alpha(s: Scratch, count: int, fs: float, lam: float) -> bool:
 def _driven_by_shear(s: Scratch, count: int, fs: float, lam: float) -> bool:
     """A false root, with reversed shear between the slices and an FS far below that without any.
 
-    Sharp wedges have such roots, down to half the true FS, and a search would home in on them.
+    Sharp wedges have such roots, down to half the true FS, and a search would settle on them.
     """
     return lam < 0 and not _residuals(s, count, fs / _LEAST_OF_JANBU, 0.0)[0] >= 0
 
@@ -116,10 +116,15 @@ def solve_table(table: Array, half_sine: bool, room: Array, fs: Array) -> None:
             s.shear_shape[i] = math.sin(math.pi * reached / length) if half_sine else 1.0
         s.shear_shape[count - 1] = 0.0 if half_sine else 1.0
         likely = min(0.8 * fall / length * (1.25 if half_sine else 1.0), 1.0)
-        fs[n] = at.UNCONVERGED
+        lowest, cause = math.inf, at.UNCONVERGED
         for share in (1.0, 0.4, 1.7):
             found, lam = _newton(s, count, start if start > 0 else 2.0, share * likely, length)
-            if not math.isnan(found) and not _driven_by_shear(s, count, found, lam):
-                fs[n] = at.M_ALPHA if _small_m_alpha(s, count, found, lam) else found
-                if fs[n] > 0:
-                    break
+            if math.isnan(found) or _driven_by_shear(s, count, found, lam):
+                continue
+            if _small_m_alpha(s, count, found, lam):
+                cause = at.M_ALPHA
+                continue
+            lowest = min(lowest, found)
+            if start < 0 or lowest < at.FAR_OVER_BISHOP * start:
+                break
+        fs[n] = lowest if lowest < math.inf else cause

@@ -7,7 +7,7 @@ import numpy as np
 
 from stability import layout
 from stability.checks import Array
-from stability.layout import Field, Section
+from stability.layout import FieldTables, SectionTables
 from stability.model import Material, PiezometricLine, PressureField, Ru, Slope
 
 _SAME = 1e-7  # m: closer nodes are one node, and a smaller kink is a straight line
@@ -19,7 +19,7 @@ def origin_of(slope: Slope) -> Array:
     return slope.ground[0]
 
 
-def build_section(slope: Slope, min_depth: float) -> Section:
+def build_section(slope: Slope, min_depth: float) -> SectionTables:
     origin = origin_of(slope)
     outlines = [line - origin for line in (slope.ground, *slope.layer_bottoms, slope.bedrock)]
     x = _nodes(slope, outlines)
@@ -28,7 +28,7 @@ def build_section(slope: Slope, min_depth: float) -> Section:
     if (lines[0] - lines[-1]).max() <= 0:
         raise ValueError("the bedrock lies at or above the ground along the whole section")
     water, crack, roots = slope.water, slope.tension_crack, slope.roots
-    return Section(
+    return SectionTables(
         x=x,
         lines=lines,
         slopes=np.diff(lines, append=lines[:, -1:]) / np.append(np.diff(x), 1),
@@ -133,13 +133,12 @@ def _extras(slope: Slope, x: Array, ground: Array) -> Array:
     return extras
 
 
-def build_field(slope: Slope, section: Section, times: slice) -> Field:
+def build_field(slope: Slope, section: SectionTables, times: slice) -> FieldTables:
     field = slope.water
     nothing = np.empty((0, 1), np.float32)
     if not isinstance(field, PressureField):
-        return Field(
-            np.empty(0), np.empty((0, 2)), np.empty(0), np.empty((0, 1, 2)), nothing, nothing, 1
-        )
+        no_columns = (np.empty(0), np.empty((0, 2)), np.empty(0), np.empty((0, 1, 2)))
+        return FieldTables(*no_columns, nothing, nothing, nothing, 1)
     x = field.x - origin_of(slope)[0]
     depth = field.z[:, :1] - field.z
     even = np.broadcast_to(np.linspace(0, 1, depth.shape[1]), depth.shape).copy()
@@ -150,19 +149,23 @@ def build_field(slope: Slope, section: Section, times: slice) -> Field:
         np.maximum(pressure, pressure * field.effective_saturation[times], out=pressure)
     follows_water = np.array([m.dry_unit_weight is not None for m in slope.materials])
     cover, (contacts, layers) = depth[:, -1].copy(), _layer_levels(section, x)
+    peak = pressure.max(axis=0).reshape(-1, 1)
+    tables = FieldTables(
+        x, levels, cover, layers, _time_last(pressure), peak, nothing, len(pressure)
+    )
     if field.water_content is None or not follows_water.any():
-        return Field(x, levels, cover, layers, _time_last(pressure), nothing, len(pressure))
+        return tables
     share = _share_of_cells(contacts, levels, follows_water) * slope.water_unit_weight / 2
     content = field.water_content[times]
     water = np.zeros_like(pressure)
     np.add(content[..., 1:], content[..., :-1], out=water[..., 1:])
     water[..., 1:] *= share.astype(np.float32)
     np.cumsum(water, axis=2, out=water)
-    return Field(x, levels, cover, layers, _time_last(pressure), _time_last(water), len(pressure))
+    return tables._replace(water=_time_last(water))
 
 
-def _layer_levels(section: Section, x: Array) -> tuple[Array, Array]:
-    """As fractions of the cover: the section's lines (lines, nx), and `Field.layers`."""
+def _layer_levels(section: SectionTables, x: Array) -> tuple[Array, Array]:
+    """As fractions of the cover: the section's lines (lines, nx), and `FieldTables.layers`."""
     lines = np.array([np.interp(x, section.x, line) for line in section.lines])
     cover = np.maximum(lines[0] - lines[-1], _SAME)
     bounds = np.clip((lines[0] - lines) / cover, 0, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper
-from stability.layout import Scratch, Section
+from stability.layout import Scratch, SectionTables
 
 _FLATTEST = 1e-4  # sag of an arc over half its chord
 STEEPEST_TOE = 1.0  # tangent of the angle at which a searched polyline may climb to its toe
@@ -27,12 +27,12 @@ def interval_of(nodes: Array, x: float) -> int:
 
 
 @helper
-def height_at(section: Section, line: int, j: int, x: float) -> float:
+def height_at(section: SectionTables, line: int, j: int, x: float) -> float:
     return section.lines[line, j] + section.slopes[line, j] * (x - section.x[j])
 
 
 @helper
-def arc_between(section: Section, row: Array, s: Scratch) -> int:
+def arc_between(section: SectionTables, row: Array, s: Scratch) -> int:
     """Find the circle of an ARC row. Return 0, or a cause.
 
     The centre lies a distance `offset` above the middle of the chord. Its range is the one in
@@ -99,7 +99,7 @@ def arc_between(section: Section, row: Array, s: Scratch) -> int:
 
 
 @helper
-def circle_ends(section: Section, row: Array, s: Scratch) -> tuple[int, float, float]:
+def circle_ends(section: SectionTables, row: Array, s: Scratch) -> tuple[int, float, float]:
     """Where a given circle enters and leaves the soil: 0 or a cause, left, right."""
     nodes, lines, rock = section.x, section.lines, len(section.lines) - 1
     centre_x, centre_z, radius = row[at.SHAPE], row[at.SHAPE + 1], row[at.SHAPE + 2]
@@ -141,7 +141,7 @@ def circle_ends(section: Section, row: Array, s: Scratch) -> tuple[int, float, f
 
 
 @helper
-def path_of(section: Section, row: Array, s: Scratch) -> int:
+def path_of(section: SectionTables, row: Array, s: Scratch) -> int:
     """Fill the path with the vertices of a PATH or HULL row. Return their number, or a cause."""
     left, right = row[at.LEFT], row[at.RIGHT]
     pairs = (len(row) - at.SHAPE) // 2

@@ -20,7 +20,7 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper, kernel
-from stability.layout import Field, Scratch, Section
+from stability.layout import FieldTables, Scratch, SectionTables
 from stability.slicing import cut, wet
 
 _ITERATIONS = 60
@@ -81,8 +81,8 @@ def _small_m_alpha(s: Scratch, count: int, fs: float) -> bool:
 
 @kernel
 def solve_each(
-    section: Section,
-    field: Field,
+    section: SectionTables,
+    field: FieldTables,
     rows: Array,
     times: Array,
     slices: int,
@@ -135,8 +135,8 @@ def _sample_times(values: Array, i: int, scale: float, s: Scratch, into: Array) 
 
 @kernel
 def solve_through_time(
-    section: Section,
-    field: Field,
+    section: SectionTables,
+    field: FieldTables,
     rows: Array,
     slices: int,
     moments: bool,

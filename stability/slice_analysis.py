@@ -10,12 +10,12 @@ from stability.blocks import time_blocks
 from stability.checks import Array
 from stability.circle_search import CircleSearch
 from stability.evaluation import Evaluator
-from stability.findings import Findings
 from stability.given import circle_rows, given_rows
-from stability.layout import Field
+from stability.layout import FieldTables
 from stability.limits import Limits
+from stability.loaded import LoadedMethod
+from stability.minima import Minima
 from stability.model import PressureField, Slope
-from stability.plugins import LoadedMethod
 from stability.polyline_search import PolylineSearch
 from stability.result import Result
 from stability.section import build_section, origin_of
@@ -23,7 +23,7 @@ from stability.station_search import StationSearch
 from stability.surfaces import Polyline, Search
 
 
-def rungs(effort: float) -> list[int]:
+def search_sizes(effort: float) -> list[int]:
     """The sizes of the searches that an effort runs: 1, 2, 4 and so on, until they add up to it.
 
     A greater effort thus repeats all that a smaller one does, and cannot give a higher FS.
@@ -44,17 +44,17 @@ class SliceAnalysis:
         self._worst = np.inf
         self._doubts: list[str] = []  # about the critical surface at the worst time
 
-    def evaluator(self, field: Field) -> Evaluator:
+    def evaluator(self, field: FieldTables) -> Evaluator:
         longest = max(
             (len(s.points) for s in self.search.surfaces if isinstance(s, Polyline)), default=0
         )
         return Evaluator(self.section, field, self.method, self.search.slices, longest + 64)
 
     @cached_property
-    def grids(self) -> list[arcs.Grid]:
-        """One for each rung."""
+    def grids(self) -> list[arcs.ArcGrid]:
+        """One for each size of search."""
         in_field = isinstance(self.slope.water, PressureField)
-        sizes = rungs(self.search.effort) if self.search.shapes else []
+        sizes = search_sizes(self.search.effort) if self.search.shapes else []
         return [arcs.build_grid(self.section, self.limits, size, in_field) for size in sizes]
 
     def run(self, mapped: bool = True) -> Result:
@@ -64,20 +64,20 @@ class SliceAnalysis:
         tried = 0
         for block, field in time_blocks(self.slope, self.section):
             evaluator = self.evaluator(field)
-            findings = Findings(evaluator, mapped)
-            self.explore(self.grids, findings, self.slope.times[block])
+            minima = Minima(evaluator, mapped)
+            self.explore(self.grids, minima, self.slope.times[block])
             rejected += evaluator.rejected
             tried += evaluator.trials
-            fs.append(findings.fs)
-            along.append(findings.fs_along())
-            for row in findings.rows:
+            fs.append(minima.fs)
+            along.append(minima.fs_along())
+            for row in minima.rows:
                 points = None if row is None else evaluator.outline(row)
                 surfaces.append(None if points is None else points + self.origin)
         return Result(
             times=self.slope.times,
             fs=np.concatenate(fs),
             surfaces=surfaces,
-            stations=findings.stations + self.origin[0],
+            stations=minima.stations + self.origin[0],
             fs_along=np.concatenate(along),
             rejected=dict(rejected),
             warnings=self.warnings,
@@ -90,52 +90,52 @@ class SliceAnalysis:
         return tuple(dict.fromkeys(self._notes + self._doubts))
 
     def explore(
-        self, grids: list[arcs.Grid], findings: Findings, times: Array, thrift: float = 1.0
+        self, grids: list[arcs.ArcGrid], minima: Minima, times: Array, descent_share: float = 1.0
     ) -> None:
-        """Search one block of times. A thrift under 1 makes fewer descents."""
+        """Search one block of times. A descent_share under 1 makes fewer descents."""
         if grids:
-            self._climb(grids, findings, thrift)
-            diagnosis.require_answer(findings, True, times)
-        self.add_given(findings)
+            self._search(grids, minima, descent_share)
+            diagnosis.require_answer(minima, True, times)
+        self.add_given(minima)
         if not grids:
-            diagnosis.require_answer(findings, False, times)
-        time = int(findings.fs.argmin())
-        if findings.fs[time] < self._worst and (row := findings.rows[time]) is not None:
-            self._worst = findings.fs[time]
+            diagnosis.require_answer(minima, False, times)
+        time = int(minima.fs.argmin())
+        if minima.fs[time] < self._worst and (row := minima.rows[time]) is not None:
+            self._worst = minima.fs[time]
             self._doubts = diagnosis.surface_warnings(
-                findings.evaluator, row, time, self.search, self.origin[0]
+                minima, row, time, self.search, self.origin[0]
             )
         if not any("compare with bishop" in note for note in self._notes):
-            self._notes += diagnosis.refusal_warnings(findings)
+            self._notes += diagnosis.refusal_warnings(minima)
 
-    def _climb(self, grids: list[arcs.Grid], findings: Findings, thrift: float) -> None:
+    def _search(self, grids: list[arcs.ArcGrid], minima: Minima, descent_share: float) -> None:
         """No step may start from what an optional one found, or more work could raise FS."""
-        evaluator, limits = findings.evaluator, self.limits
-        stations = StationSearch(findings, limits) if findings.mapped else None
-        for size, grid in zip(rungs(self.search.effort), grids, strict=True):
+        evaluator, limits = minima.evaluator, self.limits
+        stations = StationSearch(minima, limits) if minima.mapped else None
+        for size, grid in zip(search_sizes(self.search.effort), grids, strict=True):
             rough = evaluator.roughly(arcs.rows_of(grid.arcs, limits))
             found, fs = grid.arcs[:0], rough[:0]
             # Arcs always count: once sliced they are polylines, and a start for others.
             if np.isfinite(rough).any():
-                found, fs = CircleSearch(evaluator, limits, size * thrift).run(
-                    grid, rough, findings
+                found, fs = CircleSearch(evaluator, limits, size * descent_share).run(
+                    grid, rough, minima
                 )
                 if stations:
                     stations.start(grid.arcs, rough, found)
                     if self.search.effort >= 1:
                         stations.improve(size)
             if "polyline" in self.search.shapes:
-                PolylineSearch(evaluator, limits, size).run(found, fs, findings)
+                PolylineSearch(evaluator, limits, size).run(found, fs, minima)
 
-    def add_given(self, findings: Findings) -> None:
-        evaluator = findings.evaluator
+    def add_given(self, minima: Minima) -> None:
+        evaluator = minima.evaluator
         for number, surface in enumerate(self.search.surfaces, 1):
             rows = given_rows(evaluator.section, self.origin, surface)
             before = evaluator.rejected.copy()
             if len(rows):
                 points = evaluator.outline(rows[0])
                 extent = (0, 0) if points is None else points[[0, -1], 0]
-                fs = findings.add(rows, np.tile(extent, (len(rows), 1)))
+                fs = minima.add(rows, np.tile(extent, (len(rows), 1)))
                 if np.isfinite(fs.min(axis=0)).all():
                     continue
             else:

@@ -5,7 +5,7 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper, kernel
-from stability.layout import Field, Scratch, Section
+from stability.layout import FieldTables, Scratch, SectionTables
 from stability.shapes import interval_of
 from stability.tracing import BESIDE, trace
 
@@ -13,7 +13,7 @@ _UNRESOLVED_BEND = 0.05  # of the cover
 
 
 @helper
-def cut(section: Section, field: Field, row: Array, slices: int, s: Scratch) -> int:
+def cut(section: SectionTables, field: FieldTables, row: Array, slices: int, s: Scratch) -> int:
     """Fill what holds for all times. Return the number of slices, or a cause."""
     s.corners = trace(section, row, slices, s)
     if s.corners < 0:
@@ -22,8 +22,9 @@ def cut(section: Section, field: Field, row: Array, slices: int, s: Scratch) -> 
         return at.NO_DRIVE
     s.count = count = s.corners - 1
     _weigh(section, count, s)
+    beside = -BESIDE if row[at.SIDE] == at.BELOW else BESIDE
     for layer in range(1, len(section.soils)):
-        _add_layer(section, layer, row[at.SIDE] * BESIDE, count, s)
+        _add_layer(section, layer, beside, count, s)
     if section.has_extras:
         _add_extras(section, count, s)
     if s.crack_side != 0:
@@ -32,11 +33,13 @@ def cut(section: Section, field: Field, row: Array, slices: int, s: Scratch) -> 
         return at.BAD_SHAPE
     if len(field.x):
         _locate(section, field, count, s)
+    if row[at.SIDE] == at.WEAKER:
+        _take_weaker_side(section, field, count, s)
     return count
 
 
 @helper
-def _weigh(section: Section, count: int, s: Scratch) -> None:
+def _weigh(section: SectionTables, count: int, s: Scratch) -> None:
     """As if all were the top material, dry and unloaded."""
     nodes, ground, gradient = section.x, section.lines[0], section.slopes[0]
     for i in range(count):
@@ -59,7 +62,7 @@ def _weigh(section: Section, count: int, s: Scratch) -> None:
 
 
 @helper
-def _add_layer(section: Section, layer: int, beside: float, count: int, s: Scratch) -> None:
+def _add_layer(section: SectionTables, layer: int, beside: float, count: int, s: Scratch) -> None:
     """Put this layer's material in place of all that lies under its top."""
     tops, top_slopes = section.lines[layer], section.slopes[layer]
     bottoms, bottom_slopes = section.lines[layer + 1], section.slopes[layer + 1]
@@ -78,7 +81,35 @@ def _add_layer(section: Section, layer: int, beside: float, count: int, s: Scrat
 
 
 @helper
-def _add_extras(section: Section, count: int, s: Scratch) -> None:
+def _take_weaker_side(section: SectionTables, field: FieldTables, count: int, s: Scratch) -> None:
+    """Move each base on a contact into the material below, where that is the weaker at its wettest.
+
+    Strength is c + sigma' tan(phi), with the infinite slope's sigma' = W / b cos(alpha)^2 - u.
+    """
+    in_field = len(field.x) > 0
+    if in_field:
+        _sample(field.peak_pressure, 0, count, s, s.pressure)
+    for i in range(count):
+        j, above = s.interval[i], int(s.material[i])
+        below = above
+        for layer in range(above + 1, len(section.soils)):
+            top = section.lines[layer, j] + section.slopes[layer, j] * s.offset[i]
+            bottom = section.lines[layer + 1, j] + section.slopes[layer + 1, j] * s.offset[i]
+            if top > s.z[i] - BESIDE and top - bottom > 1e-9:
+                below = layer
+        pressure = max(s.fixed_pressure[i], s.pressure[i] if in_field else 0.0, 0.0)
+        normal = max(s.fixed_weight[i] / s.width[i] / (1 + s.tan_alpha[i] ** 2) - pressure, 0.0)
+        soil = section.soils[below]
+        more_cohesion = soil[1] - section.soils[above, 1]
+        if more_cohesion + normal * (soil[2] - s.tan_phi[i]) < 0:
+            s.material[i], s.tan_phi[i], s.tan_suction[i] = below, soil[2], soil[3]
+            s.fixed_cohesion[i] += more_cohesion
+    if in_field:
+        _locate(section, field, count, s)
+
+
+@helper
+def _add_extras(section: SectionTables, count: int, s: Scratch) -> None:
     """Surcharges, standing water, a piezometric line, ru and roots."""
     extras, water_weight, one = section.extras, section.water_unit_weight, np.uint64(1)
     for i in range(count):
@@ -101,7 +132,7 @@ def _add_extras(section: Section, count: int, s: Scratch) -> None:
 
 
 @helper
-def _fill_crack(section: Section, count: int, s: Scratch) -> None:
+def _fill_crack(section: SectionTables, count: int, s: Scratch) -> None:
     i, corner = (0, 0) if s.crack_side > 0 else (count - 1, count)
     water = max(s.crack_height - (section.crack_depth - section.crack_water), 0.0)
     water = max(water, section.extras[at.POND, s.interval[i]] - s.corner_z[corner])
@@ -133,7 +164,7 @@ def _orient(kh: float, count: int, s: Scratch) -> bool:
 
 
 @helper
-def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
+def _locate(section: SectionTables, field: FieldTables, count: int, s: Scratch) -> None:
     """Find each base in the field, at the same fraction of its layer in the columns either side."""
     rock, gradient, one = section.lines[-1], section.slopes[-1], np.uint64(1)
     for i in range(count):
@@ -159,7 +190,7 @@ def _locate(section: Section, field: Field, count: int, s: Scratch) -> None:
 
 @helper
 def _along_layer(
-    section: Section, field: Field, column: np.uint64, i: int, s: Scratch
+    section: SectionTables, field: FieldTables, column: np.uint64, i: int, s: Scratch
 ) -> tuple[float, float]:
     """The levels in two columns that lie as far down the layer as base i does."""
     layer, j, one = np.uint64(s.material[i]), s.interval[i], np.uint64(1)
@@ -201,7 +232,7 @@ def _sample(values: Array, time: int, count: int, s: Scratch, into: Array) -> No
 
 
 @helper
-def wet(section: Section, field: Field, time: int, count: int, s: Scratch) -> None:
+def wet(section: SectionTables, field: FieldTables, time: int, count: int, s: Scratch) -> None:
     """Fill what changes with time."""
     in_field, kh, cap = len(field.x) > 0, section.kh, section.suction_cap
     if in_field:
@@ -234,8 +265,8 @@ def _write(values: Array, count: int, reverse: bool, into: Array) -> None:
 
 @kernel
 def export(
-    section: Section,
-    field: Field,
+    section: SectionTables,
+    field: FieldTables,
     rows: Array,
     which: Array,
     times: Array,

@@ -12,18 +12,18 @@ import numpy as np
 from stability import arcs as arc
 from stability.checks import Array
 from stability.compiling import kernel
-from stability.descent import Walkers, descend
-from stability.findings import Findings
+from stability.descent import Descents, descend
 from stability.limits import Limits
+from stability.minima import Minima
 
 # Length of the first steps, rounds of descent, and how far over a station's best an arc may be.
 _PASSES = ((1.0, 2, 1.15), (0.6, 2, 1.06), (0.3, 2, 1.02))
 _TOLERANCE = 2e-3
-_SAFE = 2.6  # times the effort: a station with a higher FS is not worth descending under
+_HIGH_FS = 2.6  # times the effort: a station with a higher FS is not worth descending under
 _ALIKE = 0.35  # of an arc's length, for full steps
 _JUMP = 1.012  # of FS between neighbours
-_MENDS = 8
-_TRIES = 8
+_JUMP_ROUNDS = 8
+_JUMP_TRIALS = 8
 
 
 @kernel
@@ -50,13 +50,13 @@ def _unlike(arcs: Array, fs: Array, share: float) -> Array:
 
 
 class StationSearch:
-    def __init__(self, findings: Findings, limits: Limits) -> None:
-        self.findings, self.limits = findings, limits
-        stations = findings.stations
-        shape = (len(stations), 4 * len(findings.evaluator.section.soils) + 2)
+    def __init__(self, minima: Minima, limits: Limits) -> None:
+        self.minima, self.limits = minima, limits
+        stations = minima.stations
+        shape = (len(stations), arc.KINDS_PER_LINE * len(minima.evaluator.section.soils) + 2)
         self.fs = np.full(shape, np.inf, np.float32)  # by station and kind of floor
         self.arcs = np.zeros((*shape, 6))
-        self.bar = np.full(len(findings.fs), np.inf, np.float32)
+        self.to_beat = np.full(len(minima.fs), np.inf, np.float32)
         self.lent = self.fs.copy()  # the FS of each arc when its neighbours last tried it
         # A surface counts for a station if it reaches between these distances along the ground.
         self.edges = limits.distance_at(stations[:, None] + stations[1] * np.array([-0.499, 0.499]))
@@ -76,7 +76,7 @@ class StationSearch:
             ratio *= effort**0.05
             self._descend(self._contenders(ratio, effort), reach, rounds, effort)
             self._borrow(self._contenders(ratio, effort))
-            self._mend(effort)
+            self._retry_at_jumps(effort)
 
     def _by_floor(self, arcs: Array, fs: Array) -> Array:
         spread = np.full((len(arcs), self.fs.shape[1]), np.inf, np.float32)
@@ -86,7 +86,7 @@ class StationSearch:
     def _contest(self, arcs: Array, fs: Array, lowest: Array) -> Array:
         """Which arc took each cell of lowest, or -1."""
         leader = np.full(lowest.shape, -1, np.int32)
-        first, last = self.findings.spans(np.sort(self.limits.x_at(arcs[:, :2])))
+        first, last = self.minima.spans(np.sort(self.limits.x_at(arcs[:, :2])))
         _leaders(first, last, fs, lowest, leader)
         return leader
 
@@ -95,7 +95,9 @@ class StationSearch:
         arc.confine(arcs, self.limits)
         fs, allowed = np.full(len(arcs), np.inf), self.limits.allows(arcs[:, :2])
         arcs = arcs[allowed]
-        fs[allowed] = self.findings.add(arc.rows_of(arcs, self.limits), bar=self.bar).min(axis=1)
+        fs[allowed] = self.minima.add(arc.rows_of(arcs, self.limits), to_beat=self.to_beat).min(
+            axis=1
+        )
         leader = self._contest(arcs, self._by_floor(arcs, fs[allowed]), self.fs)
         self.arcs[leader >= 0] = arcs[leader[leader >= 0]]
         return fs
@@ -103,7 +105,7 @@ class StationSearch:
     def _contenders(self, ratio: float, effort: float) -> Array:
         best = self.fs.min(axis=1, keepdims=True)
         close = np.isfinite(self.fs) & (self.fs <= ratio * best)
-        return close & (best <= effort * max(_SAFE, 1.3 * best.min()))
+        return close & (best <= effort * max(_HIGH_FS, 1.3 * best.min()))
 
     def _draw_out(self, arcs: Array, stations: Array, beyond: Array | float = 0.0) -> None:
         """Move an end of each arc, if need be, until it reaches its station or so much further."""
@@ -129,10 +131,10 @@ class StationSearch:
                 trials.append(own)
         self._try(np.unique(np.vstack(trials), axis=0))
 
-    def _mend(self, effort: float) -> None:
+    def _retry_at_jumps(self, effort: float) -> None:
         """A jump in FS between neighbours is the mark of a miss: vary the lower one's arc."""
         tried = np.full(len(self.fs), np.inf)
-        for _ in range(_MENDS):
+        for _ in range(_JUMP_ROUNDS):
             best = self.fs.min(axis=1)
             fresh = self._contenders(1, effort).any(axis=1) & (best * _JUMP < tried)
             tried[fresh] = best[fresh]
@@ -142,7 +144,7 @@ class StationSearch:
             if not len(lower):
                 return
             arcs = self.arcs[lower, self.fs[lower].argmin(axis=1)]
-            count = round(_TRIES * effort)
+            count = round(_JUMP_TRIALS * effort)
             moves = self.random.standard_normal((count, 1, arc.MOVING))
             moves *= 10 ** self.random.uniform(-1.7, 0.3, moves.shape)
             trials = np.tile(arcs, (count, 1))
@@ -165,19 +167,19 @@ class StationSearch:
             value = self._try(other)
             arcs[value < fs], fs = other[value < fs], np.minimum(value, fs)
 
-        def score(points: Array, walker: Array) -> Array:
-            self._draw_out(points, anchors[walker])
+        def score(points: Array, origin: Array) -> Array:
+            self._draw_out(points, anchors[origin])
             arc.confine(points, self.limits)
-            return self._try(np.hstack([points, arcs[walker, arc.MOVING :]]))
+            return self._try(np.hstack([points, arcs[origin, arc.MOVING :]]))
 
-        walkers = Walkers(arcs[:, : arc.MOVING].copy(), reach * arc.first_steps(arcs), fs)
-        descend(score, walkers, round(rounds * effort**0.5), _TOLERANCE)
+        descents = Descents(arcs[:, : arc.MOVING].copy(), reach * arc.first_steps(arcs), fs)
+        descend(score, descents, round(rounds * effort**0.5), _TOLERANCE)
 
     def _reshaped(self, arcs: Array, reach: float) -> Iterator[Array]:
         """Leaps that a descent would not make, since FS often rises on the way."""
-        section, limits = self.findings.evaluator.section, self.limits
+        section, limits = self.minima.evaluator.section, self.limits
         depths = [arcs[:, arc.LOG_DEPTH]]
-        if len(self.findings.evaluator.field.x):
+        if len(self.minima.evaluator.field.x):
             x = limits.x_at(np.linspace(arcs[:, arc.HEAD], arcs[:, arc.TOE], 9))
             node = np.searchsorted(section.x, x).clip(max=len(section.x) - 1)
             cover = section.lines[0, node] - section.lines[arcs[:, arc.FLOOR].astype(int), node]

@@ -10,7 +10,15 @@ SHAPES = ("circle", "polyline")
 
 @dataclass(frozen=True)
 class Circle:
-    """Centre and radius. x_range picks one part of a circle that cuts the ground again."""
+    """A given circular slip surface.
+
+    Parameters
+    ----------
+    x, z, radius
+        In m.
+    x_range
+        The part to use, if the circle cuts the ground more than twice.
+    """
 
     x: float
     z: float
@@ -26,7 +34,13 @@ class Circle:
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
-    """(x, z) points whose ends lie on the ground or above it."""
+    """A given slip surface of straight pieces.
+
+    Parameters
+    ----------
+    points
+        (n, 2) of x and z in m. The ends lie on the ground or above it.
+    """
 
     points: Array
 
@@ -36,10 +50,24 @@ class Polyline:
 
 @dataclass(frozen=True)
 class Search:
-    """Which surfaces to try. Depth is vertical and length horizontal.
+    """Which slip surfaces to try. The limits do not apply to given surfaces.
 
-    entry and exit are ranges of x for a surface's upper and lower end. The limits do not apply
-    to the user's own surfaces. effort multiplies the number of surfaces tried.
+    Parameters
+    ----------
+    shapes
+        "circle", "polyline", both, or none for the given surfaces alone.
+    min_depth, max_depth
+        The sliding mass's greatest vertical thickness, in m.
+    min_length, max_length
+        Its horizontal length, in m.
+    entry, exit
+        Ranges of x in m for a surface's upper and lower end.
+    surfaces
+        Given circles and polylines.
+    slices
+        The least number of slices.
+    effort
+        Multiplies the number of surfaces tried. More effort never raises FS.
     """
 
     shapes: Sequence[str] = ("circle",)

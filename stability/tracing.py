@@ -7,7 +7,7 @@ import numpy as np
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper, inlined, signed
-from stability.layout import Scratch, Section
+from stability.layout import Scratch, SectionTables
 from stability.shapes import arc_between, circle_ends, height_at, interval_of, path_of
 
 _TOUCH = 1e-7  # m
@@ -15,7 +15,7 @@ BESIDE = 1e-6  # m from a layer boundary, at which the base's material is read
 
 
 @inlined
-def trace(section: Section, row: Array, slices: int, s: Scratch) -> int:
+def trace(section: SectionTables, row: Array, slices: int, s: Scratch) -> int:
     """Fill the corners and the facts. Return the number of corners, or a cause."""
     kind, left, right, vertices = row[at.KIND], row[at.LEFT], row[at.RIGHT], 0
     s.crack_side = 0.0
@@ -47,7 +47,7 @@ def trace(section: Section, row: Array, slices: int, s: Scratch) -> int:
 
 
 @helper
-def _column(section: Section, row: Array, s: Scratch) -> int:
+def _column(section: SectionTables, row: Array, s: Scratch) -> int:
     j = interval_of(section.x, (row[at.LEFT] + row[at.RIGHT]) / 2)
     for i in range(2):
         s.corner_x[i], s.interval[i] = row[at.LEFT + i], j
@@ -65,7 +65,7 @@ def _on_arc(centre_x: float, centre_z: float, radius: float, x: float) -> float:
 
 @helper
 def _lay_on_floor(
-    section: Section, row: Array, left: float, right: float, vertices: int, s: Scratch
+    section: SectionTables, row: Array, left: float, right: float, vertices: int, s: Scratch
 ) -> int:
     """Split the surface into pieces that lie wholly on its floor or wholly above it."""
     nodes, lines, slopes, one = section.x, section.lines, section.slopes, np.uint64(1)
@@ -155,7 +155,7 @@ def _arc_under_line(
 
 
 @helper
-def _divide(section: Section, count: int, curved: bool, slices: int, s: Scratch) -> int:
+def _divide(section: SectionTables, count: int, curved: bool, slices: int, s: Scratch) -> int:
     """Cut each piece into equal slices. A steep end gets several, however short it is."""
     length = s.piece_x[count - 1] - s.piece_x[0]
     per_width = min(max(slices / length, 1 / section.widest_slice), 4 * slices / length)
@@ -187,7 +187,7 @@ def _divide(section: Section, count: int, curved: bool, slices: int, s: Scratch)
 
 
 @helper
-def _split_at(section: Section, line: int, count: int, s: Scratch) -> int:
+def _split_at(section: SectionTables, line: int, count: int, s: Scratch) -> int:
     """Add a corner where a base crosses a layer boundary, so that it lies in one material."""
     if 2 * count > len(s.corner_x):
         return at.NO_ROOM
@@ -229,7 +229,7 @@ def _fit_centre(count: int, s: Scratch) -> None:
 
 
 @helper
-def _open_crack(section: Section, count: int, s: Scratch) -> int:
+def _open_crack(section: SectionTables, count: int, s: Scratch) -> int:
     """Drop the head of the surface, down to the crack's depth, bedrock or its own deepest point."""
     x, z, depth, rock = s.corner_x, s.corner_z, s.height, len(section.lines) - 1
     deepest = 0.0

@@ -15,18 +15,18 @@ from stability.blocks import time_blocks
 from stability.checks import Array
 from stability.circle_search import key_times
 from stability.evaluation import Evaluator
-from stability.findings import Findings
-from stability.layout import Field
+from stability.layout import FieldTables
+from stability.loaded import LoadedMethod
 from stability.methods import Bishop
+from stability.minima import Minima
 from stability.model import Slope
-from stability.plugins import LoadedMethod
 from stability.slice_analysis import SliceAnalysis
 from stability.surfaces import Search
 
 _COHESIONS = ((0.0, 0.0), (0.4, 0.0), (1.0, 0.0), (1.8, 0.7), (3.0, 2.0))  # factor, added kPa
 _WIDEST_RATIO = 1.5  # of a variant's unit weight or tan(phi) to the slope's own
 _LEADING_FAMILIES = 16
-_THRIFT = 0.07
+_DESCENT_SHARE = 0.07
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
@@ -34,7 +34,7 @@ def lowest_fs(
     slope: Slope, variants: Sequence[Slope], method: LoadedMethod, search: Search
 ) -> tuple[Array, tuple[str, ...]]:
     """FS (variants, times), and their warnings in the words of the worst variant that has each."""
-    guide = SliceAnalysis(slope, LoadedMethod("bishop", Bishop()), search)
+    guide = SliceAnalysis(slope, LoadedMethod("bishop", Bishop(), built_in=True), search)
     own, shared = guide.section.soils, len(slope.times) > 1 and bool(search.shapes)
     fs = np.empty((len(variants), len(slope.times)))
     near: dict[int, SliceAnalysis] = {}
@@ -51,9 +51,9 @@ def lowest_fs(
     for block, field in time_blocks(slope, guide.section) if near else ():
         grids = [_shortlist(guide, grid, field) for grid in guide.grids]
         for index, analysis in near.items():
-            findings = Findings(analysis.evaluator(field), mapped=False)
-            analysis.explore(grids, findings, slope.times[block], _THRIFT)
-            fs[index, block], warnings[index] = findings.fs, analysis.warnings
+            minima = Minima(analysis.evaluator(field), mapped=False)
+            analysis.explore(grids, minima, slope.times[block], _DESCENT_SHARE)
+            fs[index, block], warnings[index] = minima.fs, analysis.warnings
     worst_first = np.argsort(fs.min(axis=1), kind="stable")
     return fs, _without_repeats(note for index in worst_first for note in warnings[index])
 
@@ -92,7 +92,7 @@ def _brackets(own: Array) -> list[Array]:
     return scaled
 
 
-def _shortlist(guide: SliceAnalysis, grid: arcs.Grid, field: Field) -> arcs.Grid:
+def _shortlist(guide: SliceAnalysis, grid: arcs.ArcGrid, field: FieldTables) -> arcs.ArcGrid:
     rows = arcs.rows_of(grid.arcs, guide.limits)
     kept: set[int] = set()
     for soils in _brackets(guide.section.soils) if len(rows) else ():
@@ -103,4 +103,4 @@ def _shortlist(guide: SliceAnalysis, grid: arcs.Grid, field: Field) -> arcs.Grid
         kept.update(grid.leaders(rough, best, keys, _LEADING_FAMILIES))
         kept.update(grid.leaders(rough, best, np.arange(field.times), _LEADING_FAMILIES // 2))
     chosen = np.array(sorted(kept), int)
-    return arcs.Grid.of(grid.arcs[chosen], np.searchsorted(grid.starts, chosen, side="right"))
+    return arcs.ArcGrid.of(grid.arcs[chosen], np.searchsorted(grid.starts, chosen, side="right"))

@@ -10,7 +10,7 @@ from stability import arcs as arc
 from stability import layout as at
 from stability.checks import Array
 from stability.circle_search import keep_leaders, leading_starts
-from stability.descent import Walkers, descend
+from stability.descent import Descents, descend
 from stability.evaluation import Evaluator
 from stability.limits import Limits
 from stability.shapes import STEEPEST_TOE
@@ -23,7 +23,7 @@ _STEEPEST = np.array([np.radians(89), np.arctan(STEEPEST_TOE) - 1e-6])
 _DENSITY = 1.3
 _TOLERANCE = 2e-4
 _SCATTERS, _SCATTERED, _PARENTS = 4, 5000, 16
-_HEATS = ((4, 16, 1.25), (6, 8, 1.1), (25, 0, 1.0))
+_PHASES = ((4, 16, 1.25), (6, 8, 1.1), (25, 0, 1.0))
 
 
 def apex(wedges: Array, limits: Limits) -> tuple[Array, Array]:
@@ -59,16 +59,16 @@ class WedgeSearch:
             return found
         return np.vstack([found, self._refine(*self._scatter(found, times), reach=0.2)])
 
-    def _grid(self) -> arc.Grid:
+    def _grid(self) -> arc.ArcGrid:
         section, limits = self.evaluator.section, self.limits
         density = _DENSITY * self.effort ** (1 / 4)
-        ends, home = arc.by_home(arc.end_pairs(section, limits, density), limits)
+        ends, family = arc.by_family(arc.end_pairs(section, limits, density), limits)
         count = round(2.4 * density)
         shares = (np.arange(count) + 0.7) / (count + 0.4)
         wedges = np.zeros((len(ends), count, count, EXIT + 1))
         wedges[..., :2], wedges[..., arc.LOG_DEPTH] = ends[:, None, None], arc.UNLIMITED
         wedges[..., ENTRY], wedges[..., EXIT] = 0.85 * shares[:, None], 0.2 + 0.8 * shares
-        wedges, home = wedges.reshape(-1, EXIT + 1), home.repeat(count**2)
+        wedges, family = wedges.reshape(-1, EXIT + 1), family.repeat(count**2)
         x, z = rows_of(wedges, limits)[:, at.SHAPE :].T
         in_field, blocks, families = len(self.evaluator.field.x) > 0, [], []
         floors = [*arc.contacts(section, in_field), (len(section.soils), 1)]
@@ -76,8 +76,8 @@ class WedgeSearch:
             reaches = z < np.interp(x, section.x, section.lines[line])
             wedges[:, arc.FLOOR], wedges[:, arc.SIDE] = line, side
             blocks.append(wedges[reaches])
-            families.append(home[reaches] + number * 2.0**32)
-        return arc.Grid.of(np.concatenate(blocks), np.concatenate(families))
+            families.append(family[reaches] + number * 2.0**32)
+        return arc.ArcGrid.of(np.concatenate(blocks), np.concatenate(families))
 
     def _fs(self, wedges: Array, times: Array) -> Array:
         """Confines the wedges first."""
@@ -87,20 +87,20 @@ class WedgeSearch:
         return np.where(self.limits.allows(wedges[:, :2]), fs, np.inf)
 
     def _refine(self, starts: Array, times: Array, reach: float = 1.0) -> Array:
-        def score(points: Array, walker: Array) -> Array:
-            trial = wedges[walker]
+        def score(points: Array, origin: Array) -> Array:
+            trial = wedges[origin]
             trial[:, _MOVING] = points
-            fs = self._fs(trial, times[walker])
+            fs = self._fs(trial, times[origin])
             points[:] = trial[:, _MOVING]
             return fs
 
         wedges = starts.copy()
         values = self._fs(wedges, times)
-        walkers = Walkers(wedges[:, _MOVING], reach * _first_steps(wedges), values)
-        for rounds, count, ratio in _HEATS:
-            descend(score, walkers, rounds, _TOLERANCE)
-            keep_leaders(walkers, times, round(count * self.effort**0.5), ratio)
-        wedges[:, _MOVING] = walkers.points
+        descents = Descents(wedges[:, _MOVING], reach * _first_steps(wedges), values)
+        for rounds, count, ratio in _PHASES:
+            descend(score, descents, rounds, _TOLERANCE)
+            keep_leaders(descents, times, round(count * self.effort**0.5), ratio)
+        wedges[:, _MOVING] = descents.points
         return wedges
 
     def _scatter(self, wedges: Array, times: Array) -> tuple[Array, Array]:

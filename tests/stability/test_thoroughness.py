@@ -153,3 +153,31 @@ def test_variants_give_the_warnings_of_whole_analyses_once(times):
     assert {n for n in analyse(variants[1], search=search).warnings if "max_length" in n} <= {
         *warnings
     }
+
+
+def crossing_envelopes():
+    """A plane contact under a 10 m face. Sand is the weaker at its thin ends, clay between."""
+    sand, clay = Material(20, 0, 38), Material(20, 22, 5)
+    contact = [[0, -6], [70, 15]]
+    ground = [[0, 0], [20, 0], [40, 10], [70, 10]]
+    slope = Slope(ground, [[0, -10], [70, -10]], [sand, clay], [contact])
+    x = np.linspace(20, 160 / 3, 4001)
+    weight, dip = 20 * (np.interp(x, *slope.ground.T) - 0.3 * (x - 20)), np.arctan(0.3)
+    normal = weight * np.cos(dip) ** 2
+    strengths = [m.cohesion + normal * np.tan(np.radians(m.friction_angle)) for m in (sand, clay)]
+    shear = (weight * np.sin(dip) * np.cos(dip)).mean()
+    return slope, np.minimum(*strengths).mean() / shear, min(np.mean(strengths, axis=1)) / shear
+
+
+def test_a_surface_along_a_contact_takes_the_weaker_side_slice_by_slice():
+    slope, weaker, one_side = crossing_envelopes()
+    plane = Search(shapes=(), surfaces=[Polyline([[20, 0], [160 / 3, 10]])])
+    assert one_side > 1.15 * weaker
+    assert analyse(slope, "ordinary", plane).fs[0] == pytest.approx(weaker, rel=0.003)
+
+
+def test_a_rigorous_fs_far_above_bishops_is_warned_of():
+    wedge = Polyline([[26.5, 3.25], [27.6, 1.165], [30.6, 1.615], [32.9, 6.45]])
+    given = analyse(seam(0.05), "spencer", Search(shapes=(), surfaces=[wedge]))
+    assert any("where Bishop's method gives 4.5" in warning for warning in given.warnings)
+    assert not analyse(acads(), "spencer").warnings

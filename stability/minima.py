@@ -23,7 +23,7 @@ def _lower(along: Array, first: Array, last: Array, fs: Array) -> None:
                 here[t] = mine[t] if mine[t] < here[t] else here[t]
 
 
-class Findings:
+class Minima:
     """Nothing here ever rises, so more surfaces can only lower what is reported."""
 
     def __init__(self, evaluator: Evaluator, mapped: bool = True) -> None:
@@ -38,12 +38,12 @@ class Findings:
         """The first and last station (2, n) of surfaces that run from extents[:, 0] to [:, 1]."""
         return np.ascontiguousarray(np.rint(extents.T / self.stations[1]), dtype=int)
 
-    def add(self, rows: Array, extents: Array | None = None, bar: Array | None = None) -> Array:
+    def add(self, rows: Array, extents: Array | None = None, to_beat: Array | None = None) -> Array:
         """Evaluate surfaces at all times, and keep the best. Return FS (rows, times).
 
-        `bar` is the lowest FS at each time of the caller's earlier surfaces, and is kept up to
-        date. It spares judging one that is no better. (Our own fs would not do: what is judged
-        must not depend on which other searches ran.)
+        `to_beat` is the lowest FS at each time of the caller's earlier surfaces, and is kept up
+        to date. Only a better surface is solved again in double precision. It is not self.fs,
+        since that would make one search depend on which others ran.
         """
         fs = self.evaluator.through_time(rows)
         if not len(rows):
@@ -52,9 +52,9 @@ class Findings:
         if self.mapped:
             _lower(self._along, first, last, fs)
         times = np.arange(len(self.fs))
-        if bar is not None:
-            times = times[fs.min(axis=0) < bar]
-            np.minimum(bar, fs.min(axis=0), out=bar)
+        if to_beat is not None:
+            times = times[fs.min(axis=0) < to_beat]
+            np.minimum(to_beat, fs.min(axis=0), out=to_beat)
         # The best at each time is judged again in double precision.
         best = fs[:, times].argmin(axis=0)
         for n, time, value in zip(best, times, self.evaluator.each(rows[best], times), strict=True):
