@@ -10,7 +10,7 @@ from seepage.conditions import Head
 from seepage.problem import Options, Problem
 from seepage.state import Balance, State
 from seepage.step_size import AdaptiveSteps, FixedSteps
-from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper, make_stepper
+from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper
 
 DEFAULTS = Options()
 SHORTEST_STEP = 1e-6  # s
@@ -38,7 +38,7 @@ def simulate(
         raise ValueError("times must be a list that starts at 0")
     if not np.isfinite(outputs).all() or (np.diff(outputs) <= 0).any():
         raise ValueError("times must be finite and rising")
-    stepper = make_stepper(problem, options)
+    stepper = _make_stepper(problem, options)
     states = _march(problem, options, stepper, stepper.start(initial), outputs, fixed_until)
     return (state for state in states if every_step or state.is_output)
 
@@ -52,6 +52,17 @@ def solve(
 ) -> list[State]:
     """All the states of `simulate` at once."""
     return list(simulate(problem, initial, times, options, every_step))
+
+
+def _make_stepper(problem: Problem, options: Options) -> Stepper:
+    """Formulations are imported on demand, since each loads numba and scipy."""
+    if options.formulation == "consistent":
+        from seepage.paper import make_stepper
+
+        return make_stepper(problem, options)
+    from seepage.lumped import LumpedStepper
+
+    return LumpedStepper(problem, options)
 
 
 def _march(

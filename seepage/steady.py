@@ -5,8 +5,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from seepage.boundary import Boundary
 from seepage.mesh import Mesh
@@ -130,6 +128,10 @@ def _level_at_rest(mesh: Mesh, boundary: Boundary) -> float | None:
 
 
 def _in_one_piece(mesh: Mesh) -> bool:
+    # Imported here so that `import seepage` does not load scipy
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     first, second = mesh.edge_cells[mesh.edge_cells[:, 1] >= 0].T
     touching = coo_array((np.ones(len(first)), (first, second)), shape=(len(mesh.areas),) * 2)
     return bool(connected_components(touching, directed=False)[0] == 1)

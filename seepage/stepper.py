@@ -5,7 +5,6 @@ A `Stepper` solves one backward Euler step. It returns a new `Solution` and leav
 as it is, so that a step can be rejected and a `State` can be kept.
 """
 
-from importlib import import_module
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from seepage.boundary import Flows
 from seepage.conditions import Head
-from seepage.problem import Options, Problem
 
 
 class ConvergenceError(Exception):
@@ -81,12 +79,3 @@ class Stepper(Protocol):
 
     def step(self, previous: Any, duration: float, rain: float, evaporation: float) -> Solution:
         """Advance one of its own solutions under mean rates (m/s), or raise `StepFailure`."""
-
-
-def make_stepper(problem: Problem, options: Options) -> Stepper:
-    """Formulations are imported on demand, since each loads compiled kernels."""
-    if options.formulation == "consistent":
-        return import_module("seepage.paper").make_stepper(problem, options)
-    from seepage.lumped import LumpedStepper
-
-    return LumpedStepper(problem, options)

@@ -1,6 +1,5 @@
 """Finding PyGeoN and PorePy, which are optional and not on PyPI."""
 
-from importlib import import_module
 from types import ModuleType
 
 POREPY = "git+https://github.com/pmgbergen/porepy@614c076cfca49c212f7b9042d153703458796d67"
@@ -10,7 +9,9 @@ PYGEON = "git+https://github.com/compgeo-mox/pygeon@d069dc63b61bf8bad7ad207014bf
 def require_pygeon() -> tuple[ModuleType, ModuleType]:
     """The modules pygeon and porepy, or an ImportError that says how to get them."""
     try:
-        porepy, pygeon = import_module("porepy"), import_module("pygeon")
+        import porepy
+        import pygeon
+
         if not hasattr(pygeon, "RT0"):
             raise ImportError("the installed pygeon is another project; uninstall it")
     except ImportError as error:
