@@ -6,12 +6,23 @@ from typing import Any
 
 from numba import njit
 
-_SHARED = ("boundary", "compiling", "soil_tables")
-_VERSION = zlib.crc32(b"".join(Path(__file__).with_name(f"{m}.py").read_bytes() for m in _SHARED))
+Record = Any  # one element of a structured array, whose fields a kernel reads as attributes
+
+ROUND_OFF = 2e-15  # relative, of a sum of a few terms
+
+# The modules whose constants or kernels are used by kernels in other files
+_SHARED = ("boundary", "compiling", "soil_tables", "sparse_lu", "lumped/flows", "lumped/outline")
+_VERSION = zlib.crc32(b"".join((Path(__file__).parent / f"{m}.py").read_bytes() for m in _SHARED))
 
 
-def kernel(function: Any) -> Any:
+def kernel(function: Any, **options: bool) -> Any:
+    """Compile a function on its first call, and keep the result on disk."""
     # Numba's cache goes by this name, and would miss an edit to what is used from other files.
     function.__qualname__ += f"_{_VERSION:08x}"
     # No fastmath flag that assumes finite numbers: the solver detects failure by NaN and infinity.
-    return njit(cache=True, error_model="numpy", fastmath={"contract"})(function)
+    return njit(cache=True, error_model="numpy", fastmath={"contract"}, **options)(function)
+
+
+def inlined(function: Any) -> Any:
+    """A kernel that only other kernels call. It becomes part of them, so a call costs nothing."""
+    return kernel(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)

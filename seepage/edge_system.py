@@ -9,6 +9,8 @@ from scipy.sparse.linalg import SuperLU, spilu, splu
 from seepage import sparse_lu
 from seepage.mesh import Mesh
 
+IDENTITY_ROW = (0, 0, 0, 0, 1)
+
 
 class EdgeSystem:
     """A matrix on a mesh's edges that is factored again and again.
@@ -100,9 +102,9 @@ class EdgeSystem:
         """
         self.matrix[:, :4] = np.append(blocks, 0.0)[self._block_entries]
         own = np.bincount(self._mesh.cell_edges.ravel(), np.einsum("cii->ci", blocks).ravel())
-        self.matrix[:, 4] = (own + diagonal)[self.order]
+        self.matrix[:, sparse_lu.DIAGONAL] = (own + diagonal)[self.order]
         if fixed is not None:
-            self.matrix[self.rank[fixed]] = [0, 0, 0, 0, 1]
+            self.matrix[self.rank[fixed]] = IDENTITY_ROW
         self.stale[:] = 1
         self.factor()
 

@@ -1,53 +1,69 @@
 """Any soil law as a table of cubics, so that one compiled kernel serves them all.
 
-The argument is the suction beyond the air entry. Nodes are spaced evenly within each power of
-two, so the leading bits of a floating-point suction are its row: no power, no logarithm.
+The argument is the suction beyond the air entry. Intervals are spaced evenly within each power of
+two, so the leading bits of a floating-point suction give its interval without a logarithm.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from seepage.compiling import kernel
+from seepage.compiling import Record, kernel
 from seepage.rounding import RoundedSoil
 from seepage.soils import Soil
 
 WETTEST = 2.0**-20  # m; linear from here to saturation, where dK/dpsi may be unbounded
-DRIEST = 2.0**24
-# The least saturation, which still falls with suction: a soil with no water has no definite head.
-TRACE = 1e-12
-_SHIFT = 47  # keeps five bits of the mantissa: 32 rows for each power of two
+DRIEST = 2.0**24  # m
+# A soil with no water has no definite head, so saturation has a floor, which falls with suction.
+LEAST_SATURATION = 1e-12
+_SHIFT = 47  # keeps five bits of the mantissa: 32 intervals for each power of two
 _FIRST, _LAST = (int(bits) >> _SHIFT for bits in np.array([WETTEST, DRIEST]).view(np.int64))
 SUCTIONS = (np.arange(_FIRST, _LAST + 1) << _SHIFT).view(float)
 
-# The columns of a soil's constants
-AIR_ENTRY, ELASTICITY, REACH = range(3)
+# A cubic is c0 + c1 t + c2 t^2 + c3 t^3, with t the suction beyond the interval's wet end.
+CUBICS = np.dtype([("water", float, 4), ("k", float, 4)], align=True)
+SOIL_TABLE = np.dtype(
+    [
+        ("cubics", CUBICS, len(SUCTIONS) + 1),  # of theta - theta_r, and of K
+        ("flux_potential", float, len(SUCTIONS) + 1),  # m2/s, at the wet end of each interval
+        ("air_entry", float),
+        ("specific_storage", float),
+        ("draining_suction", float),  # m: where saturation is 0.9; it bounds one Newton update
+    ],
+    align=True,
+)
 
 
-class Laws:
-    """The tables of a problem's soils, with K rounded over `rounding` m below saturation."""
+class TabulatedSoils:
+    """A problem's soils and their tables, with K rounded over `rounding` m below saturation."""
 
     def __init__(self, soils: Sequence[Soil], rounding: float) -> None:
         self.rounding = rounding
         self.soils = [RoundedSoil(soil, rounding) if rounding else soil for soil in soils]
-        self.tables, self.constants = map(np.array, zip(*map(tabulate, self.soils), strict=True))
-        self.potentials = np.array([flux_potentials(table) for table in self.tables])
+        self.tables = tabulate(self.soils)
 
 
-def tabulate(soil: Soil) -> tuple[np.ndarray, np.ndarray]:
-    """The cubics of drainable water and of conductivity (rows, 8), and the soil's constants."""
-    saturation = _cubics(soil, "effective_saturation", TRACE)
-    conductivity = _cubics(soil, "relative_conductivity")
-    table = np.hstack([(soil.theta_s - soil.theta_r) * saturation, soil.ks * conductivity])
-    # The suction at which the soil has drained noticeably bounds one Newton update.
-    reach = SUCTIONS[min(int(np.count_nonzero(saturation[1:, 0] > 0.9)), len(SUCTIONS) - 1)]
-    return table, np.array([soil.air_entry, soil.specific_storage, reach])
+def tabulate(soils: Sequence[Soil]) -> np.ndarray:
+    """A `SOIL_TABLE` for each soil."""
+    tables = np.zeros(len(soils), SOIL_TABLE)
+    for soil, table in zip(soils, tables, strict=True):
+        saturation = _cubics(soil, "effective_saturation", LEAST_SATURATION)
+        conductivity = soil.ks * _cubics(soil, "relative_conductivity")
+        table["cubics"]["water"] = (soil.theta_s - soil.theta_r) * saturation
+        table["cubics"]["k"] = conductivity
+        table["flux_potential"] = _flux_potentials(conductivity)
+        table["air_entry"], table["specific_storage"] = soil.air_entry, soil.specific_storage
+        nearly_saturated = int(np.count_nonzero(saturation[1:, 0] > 0.9))
+        table["draining_suction"] = SUCTIONS[min(nearly_saturated, len(SUCTIONS) - 1)]
+    return tables
 
 
-def _cubics(soil: Soil, curve: str, trace: float = 0.0) -> np.ndarray:
+def _cubics(soil: Soil, curve: str, floor: float = 0.0) -> np.ndarray:
+    """(intervals, 4): monotone Hermite cubics through one of a soil's curves."""
+
     def law(suction: np.ndarray) -> np.ndarray:
         values = np.asarray(getattr(soil, curve)(-soil.air_entry - suction), dtype=float)
-        return np.maximum(values, trace * (1 + suction) ** -0.1)
+        return np.maximum(values, floor * (1 + suction) ** -0.1)
 
     values = np.asarray(getattr(soil, curve)(-soil.air_entry - np.r_[0.0, SUCTIONS]), dtype=float)
     falling = np.isfinite(values).all() and (np.diff(values) <= 1e-12).all()
@@ -70,17 +86,17 @@ def _cubics(soil: Soil, curve: str, trace: float = 0.0) -> np.ndarray:
     return np.vstack([wettest, np.column_stack([values[:-1], near, square, cube]), driest])
 
 
-def flux_potentials(table: np.ndarray) -> np.ndarray:
-    """The integral of K over psi, from the driest suction to the wet end of each row."""
+def _flux_potentials(conductivity: np.ndarray) -> np.ndarray:
+    """The integral of K over psi, from the driest suction to the wet end of each interval."""
     widths = np.diff(SUCTIONS, prepend=0.0)[:, None]
     powers = np.arange(1, 5)
-    parts = (table[:-1, 4:] * widths**powers / powers).sum(axis=1)
+    parts = (conductivity[:-1] * widths**powers / powers).sum(axis=1)
     return np.r_[np.cumsum(parts[::-1])[::-1], 0.0]
 
 
 @kernel
-def _row_of(suction: float) -> tuple[np.uint64, float]:
-    """A positive suction's row, and how far it lies beyond the row's wet end."""
+def _interval_of(suction: float) -> tuple[np.uint64, float]:
+    """A positive suction's interval, and how far it lies beyond the interval's wet end."""
     if suction < WETTEST:
         return np.uint64(0), suction
     leading = np.float64(min(suction, DRIEST)).view(np.int64) >> _SHIFT
@@ -88,37 +104,32 @@ def _row_of(suction: float) -> tuple[np.uint64, float]:
 
 
 @kernel
-def look_up_potential(
-    tables: np.ndarray, potentials: np.ndarray, constants: np.ndarray, soil: int, psi: float
-) -> tuple[float, float]:
-    """The matric flux potential, and its derivative by psi, which is the conductivity."""
-    suction = -psi - constants[soil, AIR_ENTRY]
+def look_up_potential(soil: Record, psi: float) -> tuple[float, float]:
+    """The matric flux potential P, the integral of K over psi, and K = dP/dpsi."""
+    suction = -psi - soil.air_entry
     if not suction > 0:
-        return potentials[soil, 0] - tables[soil, 0, 4] * suction, tables[soil, 0, 4]
-    row, t = _row_of(suction)
-    k0, k1 = tables[soil, row, 4], tables[soil, row, 5]
-    k2, k3 = tables[soil, row, 6], tables[soil, row, 7]
+        ks = soil.cubics[0].k[0]
+        return soil.flux_potential[0] - ks * suction, ks
+    interval, t = _interval_of(suction)
+    k = soil.cubics[interval].k
     return (
-        potentials[soil, row] - t * (k0 + t * (k1 / 2 + t * (k2 / 3 + t * k3 / 4))),
-        k0 + t * (k1 + t * (k2 + t * k3)),
+        soil.flux_potential[interval] - t * (k[0] + t * (k[1] / 2 + t * (k[2] / 3 + t * k[3] / 4))),
+        k[0] + t * (k[1] + t * (k[2] + t * k[3])),
     )
 
 
 @kernel
-def look_up(
-    tables: np.ndarray, constants: np.ndarray, soil: int, psi: float
-) -> tuple[float, float, float, float]:
-    """Water above the residual content, conductivity, and after each its derivative by psi."""
-    suction = -psi - constants[soil, AIR_ENTRY]
+def look_up(soil: Record, psi: float) -> tuple[float, float, float, float]:
+    """theta - theta_r with elastic storage, its derivative by psi, K, and its derivative by psi."""
+    suction = -psi - soil.air_entry
     if not suction > 0:
-        elasticity = constants[soil, ELASTICITY]
-        return tables[soil, 0, 0] - elasticity * suction, elasticity, tables[soil, 0, 4], 0.0
-    row, t = _row_of(suction)
-    w1, w2, w3 = tables[soil, row, 1], tables[soil, row, 2], tables[soil, row, 3]
-    k1, k2, k3 = tables[soil, row, 5], tables[soil, row, 6], tables[soil, row, 7]
+        saturated, storage = soil.cubics[0], soil.specific_storage
+        return saturated.water[0] - storage * suction, storage, saturated.k[0], 0.0
+    interval, t = _interval_of(suction)
+    water, k = soil.cubics[interval].water, soil.cubics[interval].k
     return (
-        tables[soil, row, 0] + t * (w1 + t * (w2 + t * w3)),
-        -(w1 + t * (2 * w2 + 3 * t * w3)),
-        tables[soil, row, 4] + t * (k1 + t * (k2 + t * k3)),
-        -(k1 + t * (2 * k2 + 3 * t * k3)),
+        water[0] + t * (water[1] + t * (water[2] + t * water[3])),
+        -(water[1] + t * (2 * water[2] + 3 * t * water[3])),
+        k[0] + t * (k[1] + t * (k[2] + t * k[3])),
+        -(k[1] + t * (2 * k[2] + 3 * t * k[3])),
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from seepage.compiling import kernel
 
-ONE = np.uint32(1)
+ONE = np.uint32(1)  # adding a plain 1 would make an index signed
+DIAGONAL = 4  # its place in a row of the matrix, after the four neighbours
 FAINT = 1e-14  # of a pivot: about its round-off
 
 
@@ -113,7 +114,7 @@ def refactor(
             if i > k:
                 work[i, 0] += matrix[i, mirror[k, m]]
                 work[i, 1] += matrix[k, m]
-        pivot = matrix[k, 4]
+        pivot = matrix[k, DIAGONAL]
         faint = FAINT * abs(pivot)
         for entry in range(row_start[k], row_start[k + ONE]):
             j, position = row_entries[entry, 0], row_entries[entry, 1]
@@ -126,7 +127,7 @@ def refactor(
                 i = rows[p]
                 work[i, 0] -= factors[p, 0] * upper
                 work[i, 1] -= factors[p, 1] * lower
-        if not abs(pivot) > 1e-14 * abs(matrix[k, 4]):
+        if not abs(pivot) > 1e-14 * abs(matrix[k, DIAGONAL]):
             safe = False
         inverse = inverse_pivots[k] = 1 / pivot
         for p in range(start[k], start[k + ONE]):

@@ -33,10 +33,8 @@ def test_van_genuchtens_curves_at_the_suction_one_over_alpha():
 @pytest.mark.parametrize("name", TEXTURES)
 def test_the_tables_follow_the_laws_and_their_slopes(name):
     soil, heads = TEXTURES[name], -np.geomspace(1e-4, 100, 40)
-    table, constants = tabulate(soil)
-    water, capacity, k, slope = np.transpose(
-        [look_up(table[None], constants[None], 0, h) for h in heads]
-    )
+    (table,) = tabulate([soil])
+    water, capacity, k, slope = np.transpose([look_up(table, h) for h in heads])
     assert water + soil.theta_r == pytest.approx(soil.water_content(heads), rel=1e-6)
     assert k == pytest.approx(soil.conductivity(heads), rel=1e-4, abs=0)
     for derivative, law in ((capacity, soil.water_content), (slope, soil.conductivity)):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seepage.contacts import contact_ratios, tightness
 from seepage.edge_system import EdgeSystem
+from seepage.lumped.contacts import contact_ratios, tightness
 from seepage.problem import Problem
 
 BARELY_CONDUCTING = 1e-7  # of Ks
@@ -14,10 +14,23 @@ _NEXT = [1, 2, 0]
 
 
 class Links:
-    """`transmissions`, `opposites` and `tightness` are in the linear system's order.
+    """The transmission T_ij = -n_i . A n_j / area between the edges i and j of each cell.
 
-    In an isotropic soil a negative link is a fault of the mesh, and is dropped. In an anisotropic
-    one it turns the flow, so it is kept and the cell is "pooled": see `pooled_outflow`.
+    n is the outward normal times the edge's length, and A = diag(anisotropy, 1). In an isotropic
+    soil a negative link is a fault of the mesh, and is dropped. In an anisotropic one it turns the
+    flow, so it is kept and the cell is "pooled": see `flows.pooled_flow`.
+
+    Attributes
+    ----------
+    shares
+        (m, 3): the share of each cell in which each of its edges stores water.
+    transmissions
+        (e, 4): T to each neighbour. This and the next two are in the linear system's order.
+    opposite_transmissions
+        (e, 2): T between the other two edges of the cell on each side, or NaN if that cell is not
+        pooled. Empty if no cell is.
+    tightness
+        (e, 2): `contacts.tightness` on each side. Empty if it is zero everywhere.
     """
 
     def __init__(self, problem: Problem, system: EdgeSystem) -> None:
@@ -95,7 +108,7 @@ class Links:
         self.transmissions = (pairs * present[..., None]).reshape(-1, 4)
         # The link between a pooled cell's other two edges
         opposites = np.where(present & pooled[cells], links[cells, edges - 2], np.nan)
-        self.opposites = opposites[: len(opposites) if pooled.any() else 0]
+        self.opposite_transmissions = opposites[: len(opposites) if pooled.any() else 0]
 
     def _in_use(self, pooled: np.ndarray) -> np.ndarray:
         return np.where(pooled[:, None], self._exact, self._monotone)
@@ -104,13 +117,13 @@ class Links:
         self,
         total_head: np.ndarray,
         conductivity: np.ndarray,
-        overdraws: np.ndarray,
+        upstream_excess: np.ndarray,
         pooled: np.ndarray,
     ) -> np.ndarray:
         """What each edge of each cell gives to it, m2/s, from values on those edges."""
         drive = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
         flow = drive * np.where(drive > 0, conductivity, conductivity[:, _NEXT])
-        flow -= self._tightness[:, None] * self._monotone * overdraws
+        flow -= self._tightness[:, None] * self._monotone * upstream_excess
         net = drive - np.roll(drive, 1, axis=1)
         given, taken = conductivity * net.clip(min=0), net.clip(max=0)
         share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)

@@ -1,0 +1,63 @@
+"""The named fields of the arrays that the kernels share.
+
+A node is the middle of an edge, where the pressure head is unknown. It has two sides, one for each
+adjacent cell, since their soils may differ. Volumes are in m2 and flows in m2/s, for each metre
+across the section. Kernels write `node.psi`, and numpy code writes `nodes["psi"]`.
+"""
+
+import numpy as np
+
+# The soil that a node stores water for. It does not change during a run.
+CONTROL_VOLUME = np.dtype(
+    [
+        ("area", float, 2),  # m2 on each side; 0 where there is no cell
+        ("size", float),  # m2: a third of the adjacent cells, which scales the tolerance
+        ("region", np.uint32, 2),  # the soil on each side
+        ("outline_index", np.int32),  # the node's OUTLINE_EDGE; -1 inside the mesh
+    ],
+    align=True,
+)
+
+SIDE = np.dtype([("k", float), ("dk_dpsi", float)], align=True)  # conductivity, m/s, and 1/s
+
+# A node's head, and the soil laws at that head
+NODE = np.dtype(
+    [
+        ("psi", float),  # pressure head, m
+        ("z", float),  # elevation, m
+        ("sides", SIDE, 2),
+        ("water", float),  # in the control volume, above the residual content
+        ("capacity", float),  # d water / d psi
+    ],
+    align=True,
+)
+
+# A node's water balance, as last assembled
+EQUATION = np.dtype(
+    [
+        ("residual", float),  # storage + outflow - inflow
+        ("allowed", float),  # the residual that counts as converged
+        ("conductance", float),  # d outflow / d psi at constant K
+        ("outflow_per_k", float, 2),  # on each side, the outflow that has this node's K, over K
+    ],
+    align=True,
+)
+
+# The condition on an edge of the outline. `Boundary` explains the coefficients.
+OUTLINE_EDGE = np.dtype(
+    [
+        ("supply", float),  # rain and given inflow
+        ("leakance", float),
+        ("drainage", float),
+        ("potential_evaporation", float),
+        ("suction_limit", float),
+        ("penalty", float),  # gamma times the edge's length; 0 but in the penalty scheme
+        ("limit", float),  # the highest pressure head
+        ("fixed", bool),  # whether the head is given
+        # Results of assembly
+        ("held", bool),  # whether the head is given or at its limit
+        ("inflow", float),
+        ("evaporation", float),
+    ],
+    align=True,
+)
