@@ -26,7 +26,7 @@ class Flows:
     intake: np.ndarray  # liquid water into the soil: the rain less the surplus; negative at springs
     evaporation: np.ndarray
     ponded: np.ndarray
-    others: np.ndarray  # inflow on each edge of the outline, but for the above
+    others: np.ndarray  # all other inflow, on each edge of the whole outline
 
 
 class Boundary:
@@ -34,7 +34,7 @@ class Boundary:
 
     Where `fixed`, the pressure head is `head`. Elsewhere it is at most `limit`, and the inflow is
 
-        rain * exposure - evaporation + source - leakance * psi - drainage * K(psi) - surplus
+        rain * plan_width - evaporation + source - leakance * psi - drainage * K(psi) - surplus
 
     where the surplus is zero below the limit, and zero or positive at it.
     """
@@ -50,7 +50,7 @@ class Boundary:
         self.lengths = mesh.lengths[self.edges]
         self._upward = mesh.outward_normals(self.edges)[:, 1]
         count = len(self.edges)
-        self.open_ground = np.arange(count) < len(self.ground)  # takes the weather
+        self.open_ground = np.arange(count) < len(self.ground)  # where rain and evaporation act
         self.fixed = np.zeros(count, bool)
         self.head, self.source, self.leakance, self.drainage = np.zeros((4, count))
         self.limit = np.full(count, np.inf)
@@ -67,7 +67,7 @@ class Boundary:
             self._impose(name, condition, rows)
         self.limit[self.open_ground] = np.inf if options.scheme == "flux" else options.epsilon
         # Rain is vertical, so an edge takes it over its horizontal extent.
-        self.exposure = np.where(self.open_ground, self._upward.clip(min=0), 0.0)
+        self.plan_width = np.where(self.open_ground, self._upward.clip(min=0), 0.0)
 
     def _impose(self, name: str, condition: Condition, rows: np.ndarray) -> None:
         points = self._mesh.midpoints[self.edges[rows]]
@@ -92,17 +92,13 @@ class Boundary:
             self.source[rows] = self.leakance[rows] * condition.pressure_head
         self.open_ground[rows] = False
 
-    def evaporation(self, rate: float, psi: np.ndarray) -> np.ndarray:
-        """What evaporates from each edge (m2/s) at a potential rate and its pressure head."""
-        return rate * self.exposure * ((1 + psi / self.suction_limit) / FADING_SHARE).clip(0, 1)
-
     def flows(
         self, inflow: np.ndarray, at_limit: np.ndarray, rain: float, evaporation: np.ndarray
     ) -> Flows:
         """Sort the net inflow of each edge (m2/s) into the terms of the water balance."""
         ground = slice(len(self.ground))
         return Flows(
-            rain=rain * self.exposure[ground],
+            rain=rain * self.plan_width[ground],
             intake=np.where(self.open_ground, inflow + evaporation, 0.0)[ground],
             evaporation=evaporation[ground],
             ponded=(at_limit & self.open_ground)[ground],

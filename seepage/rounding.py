@@ -1,4 +1,4 @@
-"""Rounding the kink of K at saturation, for as long as Newton's method cannot cope with it.
+"""Rounding the kink of K at saturation, for as long as Newton's method fails on it.
 
 With n near 1, K halves within a millimetre of saturation, and a shorter step hardly helps the
 iteration. With the negative links of an anisotropic soil, a step may have no stable solution.
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from seepage.soils import Soil
 
 WIDTHS = (0.0, 0.003, 0.01, 0.03)  # m of suction
-# Failures before each widening. Without negative links, shorter steps mostly get through.
-PATIENCE, PATIENCE_IF_SKEWED = 10, 2
+# Without negative links a shorter step usually converges, so more failures are allowed.
+FAILURES_TO_WIDEN = 10
+FAILURES_TO_WIDEN_WITH_NEGATIVE_LINKS = 2
 EASY_STEPS_TO_NARROW, EASY_ITERATIONS = 6, 8
 ROUNDING_WARNING = (
     "to converge, some steps raised the conductivity just below saturation, which can shift "
@@ -48,9 +49,10 @@ class Rounding:
     def width(self) -> float:
         return max(WIDTHS[self._level], self._least)
 
-    def failed(self, skewed: bool) -> None:
+    def failed(self, negative_links: bool) -> None:
         self._failures, self._easy_steps = self._failures + 1, 0
-        if self._failures >= (PATIENCE_IF_SKEWED if skewed else PATIENCE):
+        allowed = FAILURES_TO_WIDEN_WITH_NEGATIVE_LINKS if negative_links else FAILURES_TO_WIDEN
+        if self._failures >= allowed:
             self._level, self._failures = min(self._level + 1, len(WIDTHS) - 1), 0
 
     def converged(self, iterations: int) -> None:

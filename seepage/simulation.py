@@ -14,8 +14,8 @@ from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper
 
 DEFAULTS = Options()
 SHORTEST_STEP = 1e-6  # s
-MAX_FAILURES = 60  # while the run covers less than PROGRESS of the time to its next output
-PROGRESS = 0.002
+# A run ends after this many failed steps within this share of its next output time.
+MAX_FAILURES, LEAST_PROGRESS = 60, 0.002
 RESTING_TURNOVER = 1e-6  # of the stored water: keeps the relative error meaningful at rest
 
 
@@ -93,17 +93,17 @@ def _march(
                 new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
             except StepFailure as failure:
                 iterations += failure.iterations
-                if time - failing_since > PROGRESS * output:
+                if time - failing_since > LEAST_PROGRESS * output:
                     failures, failing_since = 0, time
                 failures += 1
-                hopeless = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
-                if hopeless or not control.shorten(duration):
-                    raise _giving_up(failure, time, duration, options) from None
+                give_up = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
+                if give_up or not control.shorten(duration):
+                    raise _convergence_error(failure, time, duration, options) from None
                 continue
             iterations += new.iterations
             if not control.accepts(solution, new, duration):
                 continue
-            balance = _booked(balance, start, solution, new, duration)
+            balance = _updated_balance(balance, start, solution, new, duration)
             warnings += tuple(text for text in new.warnings if text not in warnings)
             solution, time, steps = new, end, steps + 1
             yield State(
@@ -119,7 +119,7 @@ def _mean_weather(problem: Problem, start: float, end: float) -> tuple[float, fl
     return rain, problem.evaporation.rate * dry_share
 
 
-def _booked(
+def _updated_balance(
     balance: Balance, start: Solution, old: Solution, new: Solution, duration: float
 ) -> Balance:
     flows = new.flows
@@ -138,7 +138,7 @@ def _booked(
     )
 
 
-def _giving_up(
+def _convergence_error(
     failure: StepFailure, time: float, duration: float, options: Options
 ) -> ConvergenceError:
     cures = ["check the soils and the boundary conditions there", "refine the mesh"]

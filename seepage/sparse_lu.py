@@ -10,7 +10,7 @@ from seepage.compiling import kernel
 
 ONE = np.uint32(1)  # adding a plain 1 would make an index signed
 DIAGONAL = 4  # its place in a row of the matrix, after the four neighbours
-FAINT = 1e-14  # of a pivot: about its round-off
+NEGLIGIBLE_FILL = 1e-14  # relative to a pivot: about its round-off
 
 
 @kernel
@@ -115,13 +115,15 @@ def refactor(
                 work[i, 0] += matrix[i, mirror[k, m]]
                 work[i, 1] += matrix[k, m]
         pivot = matrix[k, DIAGONAL]
-        faint = FAINT * abs(pivot)
+        negligible = NEGLIGIBLE_FILL * abs(pivot)
         for entry in range(row_start[k], row_start[k + ONE]):
             j, position = row_entries[entry, 0], row_entries[entry, 1]
             lower, upper = factors[position, 0], factors[position, 1]
             pivot -= lower * upper
-            # Where storage outweighs flow, fill dies away within a few cells.
-            if abs(lower) < FAINT and abs(upper) < min(faint, FAINT / abs(inverse_pivots[j])):
+            # Where storage outweighs flow, fill falls below round-off within a few cells.
+            if abs(lower) < NEGLIGIBLE_FILL and abs(upper) < min(
+                negligible, NEGLIGIBLE_FILL / abs(inverse_pivots[j])
+            ):
                 continue
             for p in range(np.uint64(position + ONE), np.uint64(start[j + ONE])):
                 i = rows[p]

@@ -81,8 +81,8 @@ class State:
         if not self.ponded.any():
             return self.ponded
         # Still water at the ground gives round-off of either sign, which is not a spring.
-        trickle = 1e-14 * self._mesh.lengths[self._mesh.boundary_edges("ground")]
-        return self.ponded & (self._solution.flows.intake < -trickle)
+        round_off = 1e-14 * self._mesh.lengths[self._mesh.boundary_edges("ground")]
+        return self.ponded & (self._solution.flows.intake < -round_off)
 
     @cached_property
     def exit_points(self) -> np.ndarray:

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
 MAX_STEPS = 300
 FIRST_STEP = 1e4  # s
-ENDLESS = 1e14  # s: three million years, after which storage no longer counts
+STEADY_STEP = 1e14  # s: three million years, so long that storage is negligible
 FIRST_ROUNDING = 0.03  # m
-SAME_LEVEL = 1e-9  # m
+LEVEL_TOLERANCE = 1e-9  # m
 WILTING_POINT = -150.0  # m
 
 
@@ -45,28 +45,28 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
         return level - mesh.midpoints[:, 1]
 
     stepper = LumpedStepper(replace(problem, evaporation=None), lumped)
-    # A saturated start puts every edge on the kink of K, so the way there is found without it.
+    # A saturated start puts every edge on the kink of K, so K is rounded until the last step.
     stepper.rounding = Rounding(least=FIRST_ROUNDING)
     before, solution = _march(stepper, stepper.start(0.0), FIRST_STEP, recharge)
     if not recharge:
         _require_moist_drains(mesh, boundary, before.pressure_head, solution.pressure_head)
     stepper.rounding = Rounding()
-    return _march(stepper, solution, ENDLESS, recharge)[1].pressure_head
+    return _march(stepper, solution, STEADY_STEP, recharge)[1].pressure_head
 
 
 def _march(
     stepper: "LumpedStepper", solution: "LumpedSolution", duration: float, recharge: float
 ) -> tuple["LumpedSolution", "LumpedSolution"]:
-    """The solutions before and after the first step that is endless."""
+    """The solutions before and after the first step of at least STEADY_STEP."""
     where = stepper.centres[0]
     for _ in range(MAX_STEPS):
         try:
             new = stepper.step(solution, duration, recharge, 0.0)
         except StepFailure as failure:
             where = failure.where
-            duration = min(duration / 5, FIRST_STEP) if duration == ENDLESS else duration / 5
+            duration = min(duration / 5, FIRST_STEP) if duration == STEADY_STEP else duration / 5
             continue
-        if duration >= ENDLESS:
+        if duration >= STEADY_STEP:
             return solution, new
         solution = new
         duration *= 10 if new.iterations < 10 else 3
@@ -80,7 +80,7 @@ def _march(
 def _require_supply(boundary: Boundary, recharge: float) -> None:
     if boundary.fixed.any() or boundary.leakance.any():
         return
-    supply = recharge * boundary.exposure.sum() + boundary.source.sum()
+    supply = recharge * boundary.plan_width.sum() + boundary.source.sum()
     if supply < -1e-9 * np.abs(boundary.source).sum():
         raise _drying_out("a given flux draws out more water than comes in")
     if supply <= 0 and boundary.drainage.any():
@@ -90,7 +90,7 @@ def _require_supply(boundary: Boundary, recharge: float) -> None:
 def _require_moist_drains(
     mesh: Mesh, boundary: Boundary, before: np.ndarray, after: np.ndarray
 ) -> None:
-    """Water from a boundary reaches only so far over a freely draining base."""
+    """Refuse a freely draining base that lies too far from any supply to stay moist."""
     drains = boundary.edges[boundary.drainage > 0]
     dry = (after[drains] < WILTING_POINT) | (after[drains] < 1.01 * before[drains].clip(max=-0.1))
     if dry.any():
@@ -111,7 +111,7 @@ def _drying_out(cause: str) -> ConvergenceError:
 def _level_at_rest(mesh: Mesh, boundary: Boundary) -> float | None:
     """The total head of the lowest outlet, if no boundary keeps water moving at that level.
 
-    Time steps never get there in a coarse soil, which all but stops draining as it dries.
+    Time steps never reach that state in a coarse soil, which almost stops draining as it dries.
     """
     leaky = boundary.leakance > 0
     if boundary.drainage.any() or boundary.source[~leaky].any():
@@ -122,7 +122,7 @@ def _level_at_rest(mesh: Mesh, boundary: Boundary) -> float | None:
         z[leaky] + boundary.source[leaky] / boundary.leakance[leaky],
     ]
     level = float(np.r_[imposed, z + boundary.limit].min())
-    if level == math.inf or (imposed > level + SAME_LEVEL).any() or not _in_one_piece(mesh):
+    if level == math.inf or (imposed > level + LEVEL_TOLERANCE).any() or not _in_one_piece(mesh):
         return None
     return level
 

@@ -8,8 +8,8 @@ from seepage.problem import Options, Problem
 from seepage.stepper import Solution, Stepper
 
 FIRST_STEP = 60.0  # s
-SHALLOW_DEPTH = 1.0  # m: a deeper cover earns no larger error, since slips may be shallow
-RAIN_SLACK = 0.05  # m of rain that a step may shift in time, for each unit of tolerance
+SHALLOW_DEPTH = 1.0  # m: the allowed error grows no further with depth, since slips may be shallow
+RAIN_SHIFT = 0.05  # m of rain that a step may shift in time, for each unit of tolerance
 
 
 class FixedSteps:
@@ -52,18 +52,18 @@ class AdaptiveSteps:
         width = (right - left) / count
         self._strips = ((stepper.centres[:, 0] - left) / width).astype(int).clip(0, count - 1)
         areas = np.bincount(self._strips, stepper.volumes).clip(max=width * SHALLOW_DEPTH)
-        # A clay turns far less water into a metre of head than a sand does.
-        room = stepper.water_at(0.0) - np.minimum(start.water, stepper.water_at(-1.0))
-        self._weights = 1 / (np.maximum(room / stepper.volumes, 1e-3) * areas[self._strips])
+        # The same error in water changes the head far more in a clay than in a sand.
+        deficit = stepper.water_at(0.0) - np.minimum(start.water, stepper.water_at(-1.0))
+        self._weights = 1 / (np.maximum(deficit / stepper.volumes, 1e-3) * areas[self._strips])
 
     def next_time(self, time: float, output: float) -> float:
         horizon = min(output, time + 3 * self._length)
-        stop = self._rain.even_until(time, horizon, RAIN_SLACK * self._tolerance)
+        stop = self._rain.even_until(time, horizon, RAIN_SHIFT * self._tolerance)
         pieces = math.ceil((stop - time) / self._length - 0.1)
         if pieces <= 1:
             return stop
         end = time + (stop - time) / pieces
-        return self._rain.even_until(time, end, RAIN_SLACK * self._tolerance)
+        return self._rain.even_until(time, end, RAIN_SHIFT * self._tolerance)
 
     def accepts(self, old: Solution, new: Solution, duration: float) -> bool:
         rates = (new.water - old.water) / duration

@@ -1,4 +1,4 @@
-"""The seam between time stepping and a formulation.
+"""The interface between time stepping and a formulation.
 
 `simulate` chooses the steps, averages the weather over each and keeps the water balance.
 A `Stepper` solves one backward Euler step. It returns a new `Solution` and leaves the old one
@@ -15,7 +15,11 @@ from seepage.conditions import Head
 
 
 class ConvergenceError(Exception):
-    """The solver gave up. The message says when and where, and what to try."""
+    """No solution was found. The message says when and where, and what to try.
+
+    `simulate` and `solve` raise it when even shorter steps fail, and `steady_state` when there is
+    no steady state or none is reached.
+    """
 
 
 class StepFailure(Exception):

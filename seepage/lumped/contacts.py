@@ -1,4 +1,4 @@
-"""How much tighter a soil is than the soils that it touches."""
+"""How much less permeable (tighter) a soil is than the soils that it touches."""
 
 import numpy as np
 

@@ -6,10 +6,11 @@ from seepage.edge_system import EdgeSystem
 from seepage.lumped.contacts import contact_ratios, tightness
 from seepage.problem import Problem
 
-BARELY_CONDUCTING = 1e-7  # of Ks
-FRONT = 0.01  # the ratio of K between two edges of a cell that holds a wetting front
-UNEVEN = 0.2  # likewise, from which a negative link can upset the iteration
-WIDE_AREA = 0.05  # of the section
+DRY_CONDUCTIVITY = 1e-7  # of Ks
+# Ratios of the lowest to the highest K on a cell's edges
+FRONT_RATIO = 0.01  # below it, the cell holds a wetting front
+UNEVEN_RATIO = 0.2  # below it, a negative link can stall the iteration
+WARNING_AREA = 0.05  # of the section
 _NEXT = [1, 2, 0]
 
 
@@ -41,7 +42,8 @@ class Links:
         # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
         # hold a third of its pores, which water from above can hardly reach.
         own = np.einsum("cii->ci", stiffness)
-        # A contact edge wets with the more permeable soil, and must not fill the other's pores.
+        # An edge on a contact gets wet with the more permeable soil, so it stores little of the
+        # tighter soil's water.
         ratios = contact_ratios(problem)
         stores = own * ratios
         self.shares = stores / stores.sum(axis=1, keepdims=True)
@@ -50,48 +52,51 @@ class Links:
 
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
-        self._skewed = (self._exact < 0).any(axis=1) & (anisotropy != 1)
-        self.any_skewed = bool(self._skewed.any())
-        self._least_conductivity = BARELY_CONDUCTING * problem.cell_values("ks")
+        self._has_negative = (self._exact < 0).any(axis=1) & (anisotropy != 1)
+        self.any_negative = bool(self._has_negative.any())
+        self._least_conductivity = DRY_CONDUCTIVITY * problem.cell_values("ks")
         self._sides, self._rank = mesh.edge_sides[system.order], system.rank[mesh.cell_edges]
         self._on_second_side = (
             mesh.edge_cells[mesh.cell_edges, 1] == np.arange(len(own))[:, None]
         ).astype(int)
         self._areas = mesh.areas
-        self._unsettled = np.zeros(len(own), bool)
-        self._pool(self._skewed)
+        self._stalled = np.zeros(len(own), bool)
+        self._pool(self._has_negative)
 
     def adapt(self, conductivity: np.ndarray) -> None:
-        """Pool no cell with a dry edge, whose suction would pump water between the other two.
+        """Choose the cells to pool, from the `conductivity` on both sides of each edge.
 
-        Nor one that holds a front in a tight soil, which only plain links keep from leaking.
-        `conductivity` is that on both sides of each edge.
+        A cell with a dry edge is not pooled, since that edge's suction would move water between the
+        other two. Nor is a cell with a wetting front in a tight soil, since it would leak.
         """
-        if self.any_skewed:
+        if self.any_negative:
             lowest, highest = self._range(conductivity)
-            self._unsettled &= lowest < UNEVEN * highest
-            least = np.maximum(self._least_conductivity, FRONT * self._tightness * highest)
-            self._pool(self._skewed & ~self._unsettled & (lowest > least))
+            self._stalled &= lowest < UNEVEN_RATIO * highest
+            least = np.maximum(self._least_conductivity, FRONT_RATIO * self._tightness * highest)
+            self._pool(self._has_negative & ~self._stalled & (lowest > least))
 
-    def unpool(self, stuck: np.ndarray, conductivity: np.ndarray) -> bool:
-        """Stop pooling the cells of `stuck` edges while K is uneven in them; True if any were.
+    def unpool(self, stalled: np.ndarray, conductivity: np.ndarray) -> bool:
+        """Stop pooling the cells of `stalled` edges while K is uneven in them; True if any were.
 
         There an edge may draw more water the wetter it gets, and then has no stable head.
         """
         lowest, highest = self._range(conductivity)
-        cells = self.pooled & stuck[self._rank].any(axis=1) & (lowest < UNEVEN * highest)
+        cells = self.pooled & stalled[self._rank].any(axis=1) & (lowest < UNEVEN_RATIO * highest)
         if cells.any():
-            self._unsettled |= cells
+            self._stalled |= cells
             self._pool(self.pooled & ~cells)
         return bool(cells.any())
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Plain links carry water along tilted rows too readily, which counts over a wide area."""
-        if self.any_skewed and self._areas[self._unsettled].sum() > WIDE_AREA * self._areas.sum():
+        """Without negative links, water runs too easily along tilted rows."""
+        if (
+            self.any_negative
+            and self._areas[self._stalled].sum() > WARNING_AREA * self._areas.sum()
+        ):
             return (
                 "to converge, some steps took the bedding as parallel to the mesh's rows in over "
-                f"{WIDE_AREA:.0%} of the soil, which may then drain too fast; "
+                f"{WARNING_AREA:.0%} of the soil, which may then drain too fast; "
                 "compare the result with less anisotropy",
             )
         return ()
@@ -120,11 +125,11 @@ class Links:
         upstream_excess: np.ndarray,
         pooled: np.ndarray,
     ) -> np.ndarray:
-        """What each edge of each cell gives to it, m2/s, from values on those edges."""
-        drive = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
-        flow = drive * np.where(drive > 0, conductivity, conductivity[:, _NEXT])
+        """(m, 3): the flow from each edge into its cell, m2/s, by the equations of `flows`."""
+        flow_per_k = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
+        flow = flow_per_k * np.where(flow_per_k > 0, conductivity, conductivity[:, _NEXT])
         flow -= self._tightness[:, None] * self._monotone * upstream_excess
-        net = drive - np.roll(drive, 1, axis=1)
+        net = flow_per_k - np.roll(flow_per_k, 1, axis=1)
         given, taken = conductivity * net.clip(min=0), net.clip(max=0)
         share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)
         from_pool = given - share * given.sum(axis=1, keepdims=True)

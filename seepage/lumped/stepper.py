@@ -21,26 +21,29 @@ MAX_ITERATIONS = 40
 TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
 ROUND_OFF_ITERATIONS = 3  # after which the balance may also be off by round-off
-NEGLIGIBLE = 0.03  # of the allowed residual
-SKIPPING_ITERATIONS = 5
-NEARLY_THERE = 300  # times the allowed residual
-# Edges that sit on the kink of K at saturation may never settle. Once the balance holds, what is
-# left of their residuals is accepted up to this many times the usual allowance.
-PATIENT_ITERATIONS, LATE_ALLOWANCE = 8, 30
-STUCK_SHARE = 0.03  # of the worst residual
+# The first iterations skip nodes whose residual is under this share of the allowed one. They stop
+# skipping after SKIPPING_ITERATIONS, or once no residual is over SKIPPING_RATIO times the allowed.
+NEGLIGIBLE_RESIDUAL = 0.03
+SKIPPING_ITERATIONS, SKIPPING_RATIO = 5, 300
+# Edges on the kink of K at saturation may never converge. After STRICT_ITERATIONS, and if the water
+# balance holds, a residual of RELAXED_RATIO times the allowed one is accepted.
+STRICT_ITERATIONS, RELAXED_RATIO = 8, 30
+STALLED_SHARE = 0.03  # of the worst residual: above it, a node counts as a cause of a stall
 NEAR_SATURATION = -0.1  # m
 
 
-def _circling(misfits: list[float]) -> bool:
+def _has_stalled(misfits: list[float]) -> bool:
+    """Whether the last iteration failed to improve clearly on the four before it."""
     return len(misfits) >= 7 and not misfits[-1] < 0.7 * min(misfits[-5:-1])
 
 
-def _step_share(misfits: list[float]) -> float:
-    """Less than a full Newton step where the iteration goes round in circles.
+def _damping(misfits: list[float]) -> float:
+    """The share of the Newton step to take: less than 1 once the iteration has stalled.
 
-    All edges take the same share, since those of a thin row must move together.
+    It varies, to break a cycle. All edges take the same share, since those of a thin row must move
+    together.
     """
-    return (0.5, 0.7, 0.3)[len(misfits) % 3] if _circling(misfits) else 1.0
+    return (0.5, 0.7, 0.3)[len(misfits) % 3] if _has_stalled(misfits) else 1.0
 
 
 class LumpedStepper:
@@ -118,10 +121,10 @@ class LumpedStepper:
             self._moved[:] = True
         self._load(heads)
         misfits: list[float] = []
-        negligible, reused = NEGLIGIBLE, True
+        negligible, reused = NEGLIGIBLE_RESIDUAL, True
         for iteration in range(self._max_iterations + 1):
             self._assemble(previous.water, 1 / duration)
-            if iteration % 3 == 2 and _circling(misfits) and self._unpool():
+            if iteration % 3 == 2 and _has_stalled(misfits) and self._unpool():
                 self._assemble(previous.water, 1 / duration)
                 reused = True  # so that the new links are factored
             worst, where, imbalance = measure_residuals(
@@ -130,31 +133,34 @@ class LumpedStepper:
             allowed_imbalance = self._allowed_imbalance(previous, duration)
             if iteration >= ROUND_OFF_ITERATIONS:
                 allowed_imbalance += self._boundary_round_off()
-            allowance = 1 if iteration < PATIENT_ITERATIONS else LATE_ALLOWANCE
-            if worst <= allowance and abs(imbalance) <= allowed_imbalance:
+            accepted_ratio = 1 if iteration < STRICT_ITERATIONS else RELAXED_RATIO
+            if worst <= accepted_ratio and abs(imbalance) <= allowed_imbalance:
                 self.rounding.converged(iteration)
                 return self._solution(rain, iteration)
             if iteration == self._max_iterations or not np.isfinite(imbalance):
                 break
-            if negligible and (worst < NEARLY_THERE or iteration >= SKIPPING_ITERATIONS):
+            if negligible and (worst < SKIPPING_RATIO or iteration >= SKIPPING_ITERATIONS):
                 # The balance, and a small edge beside a large one, need the small residuals too.
                 negligible = 0.0
                 measure_residuals(self._equations, negligible, self._right_side)
             misfits.append(max(worst, abs(imbalance) / allowed_imbalance))
-            reused = worst < 1 and not reused and self._factors_fit()
+            reused = worst < 1 and not reused and self._factors_are_reusable()
             try:
-                self._iterate(1 / duration, negligible, _step_share(misfits), reused)
+                self._iterate(1 / duration, negligible, _damping(misfits), reused)
             except np.linalg.LinAlgError:
                 break
         if self._nodes["psi"][where] > NEAR_SATURATION:
-            self.rounding.failed(self.links.any_skewed)
+            self.rounding.failed(self.links.any_negative)
         raise StepFailure(iteration, self.centres[where])
 
     def _unpool(self) -> bool:
-        if not self.links.any_skewed:
+        """Drop the negative links around the nodes that stall; True if there were any."""
+        if not self.links.any_negative:
             return False
         misfit = np.abs(self._equations["residual"]) / self._equations["allowed"]
-        changed = self.links.unpool(misfit > max(STUCK_SHARE * misfit.max(), 1), self._conductivity)
+        changed = self.links.unpool(
+            misfit > max(STALLED_SHARE * misfit.max(), 1), self._conductivity
+        )
         self._outdated |= changed
         return changed
 
@@ -170,17 +176,18 @@ class LumpedStepper:
         return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
 
     def _boundary_round_off(self) -> float:
-        """What the last digits of the heads drive across the outline, m2/s, even at rest."""
-        open_rows = self._outline["held"] | (self.boundary.leakance > 0)
-        edges = self._outline_nodes[open_rows]
+        """The flow across the outline, m2/s, that round-off in the heads causes even at rest."""
+        is_open = self._outline["held"] | (self.boundary.leakance > 0)
+        edges = self._outline_nodes[is_open]
         heads = 1 + np.abs(self._nodes["psi"][edges])
         return ROUND_OFF * float(self._equations["conductance"][edges] @ heads)
 
-    def _factors_fit(self) -> bool:
+    def _factors_are_reusable(self) -> bool:
         """Whether the last factors hold the same edges at a fixed head as the matrix now does."""
         return np.array_equal(self._outline["held"], self._held_in_factors)
 
-    def _iterate(self, inverse_dt: float, negligible: float, share: float, reuse: bool) -> None:
+    def _iterate(self, inverse_dt: float, negligible: float, damping: float, reuse: bool) -> None:
+        """One Newton iteration. With `reuse` it keeps the last factors of the Jacobian."""
         system, limit, outline = self.system, self.boundary.limit, self._outline_nodes
         psi = self._nodes["psi"]
         held = self._outline["held"].copy()
@@ -200,8 +207,8 @@ class LumpedStepper:
             system.matrix[rows] = IDENTITY_ROW
             system.stale[rows] = 1
             self._right_side[rows] = limit[over] - psi[rows]
-        if share < 1:
-            change *= share
+        if damping < 1:
+            change *= damping
             capped[:] = False
         count = select_nodes(change, self._equations, system.matrix, negligible / 3, self._selected)
         edges = self._selected[:count]
@@ -225,8 +232,8 @@ class LumpedStepper:
         return self._heads[: len(edges)]
 
     def _set_weather(self, rain: float, evaporation: float) -> None:
-        self._outline["supply"] = self.boundary.source + rain * self.boundary.exposure
-        self._outline["potential_evaporation"] = evaporation * self.boundary.exposure
+        self._outline["supply"] = self.boundary.source + rain * self.boundary.plan_width
+        self._outline["potential_evaporation"] = evaporation * self.boundary.plan_width
 
     def _load(self, heads: np.ndarray) -> None:
         self._moved |= heads != self._nodes["psi"]

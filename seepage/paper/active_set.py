@@ -16,8 +16,8 @@ from seepage.paper.linear import Fields, OutlineTerms
 from seepage.problem import Options
 
 STOPPED, FADING, POTENTIAL = range(3)  # stages of evaporation
-HEAD_SLACK = 1e-9  # m
-FLOW_SLACK = 1e-9  # relative
+HEAD_TOLERANCE = 1e-9  # m
+FLOW_TOLERANCE = 1e-9  # relative
 
 
 class ActiveSet:
@@ -34,7 +34,7 @@ class ActiveSet:
     ) -> None:
         self._boundary, self._rain = boundary, rain
         self._sides = mesh.edge_sides[boundary.edges, 0]
-        self._demand = evaporation * boundary.exposure
+        self._demand = evaporation * boundary.plan_width
         self._is_penalty = options.scheme == "penalty"
         self._gamma_hybrid = options.gamma_0_hybrid / boundary.lengths
         self._gamma = options.gamma_0 * boundary.lengths * np.isfinite(boundary.limit)
@@ -48,7 +48,7 @@ class ActiveSet:
         drained = boundary.drainage * conductivity[cells]
         constant, per_head = self._evaporation_line()
         penalty = self._gamma * boundary.lengths
-        supply = self._rain * boundary.exposure + boundary.source - constant
+        supply = self._rain * boundary.plan_width + boundary.source - constant
         return OutlineTerms(
             held=boundary.fixed | self.at_limit,
             head=np.where(
@@ -67,9 +67,11 @@ class ActiveSet:
         imposed = self._gamma * (fields.psi[boundary.cells] - edge_psi)
         excess = np.where(self.at_limit, self._excess(fields), imposed)
         chosen, stage = self._chosen(fields, excess), self._stage_at(fields)
-        slack = FLOW_SLACK * np.abs(self.inflow(fields) / boundary.lengths).max()
+        tolerance = FLOW_TOLERANCE * np.abs(self.inflow(fields) / boundary.lengths).max()
         marginal = np.where(
-            self.at_limit, excess - imposed <= slack, edge_psi <= boundary.limit + HEAD_SLACK
+            self.at_limit,
+            excess - imposed <= tolerance,
+            edge_psi <= boundary.limit + HEAD_TOLERANCE,
         )
         switching = (chosen != self.at_limit) & ~marginal
         drift = np.sign(stage - self._stage) * (self._demand > 0)
@@ -94,7 +96,7 @@ class ActiveSet:
         return limited & (above - self._gamma_hybrid * excess >= 0)
 
     def _excess(self, fields: Fields) -> np.ndarray:
-        supply = self._rain * self._boundary.exposure - self._evaporation(fields)
+        supply = self._rain * self._boundary.plan_width - self._evaporation(fields)
         return (self.inflow(fields) - supply) / self._boundary.lengths
 
     def _stage_at(self, fields: Fields) -> np.ndarray:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from seepage.boundary import Flows
 from seepage.conditions import Head, heads_at
 from seepage.paper.equations import Discretization, Iterate, StepEquations
-from seepage.paper.front import Part, cells_about_the_front
+from seepage.paper.front import Subdomain, cells_about_the_front
 from seepage.paper.linear import Fields
 from seepage.paper.linearization import solve_step
 from seepage.paper.throttling import SHUT_OUT_WARNING, cell_heads, is_throttled
@@ -74,7 +74,7 @@ class ConsistentStepper:
         cells = cells_about_the_front(self._problem.mesh, previous.change)
         if cells is None:
             return fields, 0
-        part = Part(self._problem, cells, fields)
+        part = Subdomain(self._problem, cells, fields)
         space = Discretization(part.problem, options)
         local = StepEquations(space, options, previous.water[cells], duration, rain, evaporation)
         with suppress(StepFailure):

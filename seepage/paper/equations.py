@@ -7,7 +7,7 @@ import numpy as np
 from seepage.boundary import Boundary
 from seepage.paper.active_set import ActiveSet
 from seepage.paper.elements import Elements
-from seepage.paper.laws import LEAST_BLUR, LEAST_SUCTION, CellLaws, Slopes
+from seepage.paper.laws import LEAST_SMOOTHING, LEAST_SUCTION, CellLaws, Slopes
 from seepage.paper.linear import Engine, Fields, LinearProblem
 from seepage.problem import Options, Problem
 from seepage.stepper import StepFailure
@@ -42,9 +42,9 @@ class Discretization:
 
             self.engine = CondensedEngine(self.mesh, self.elements, self.boundary)
 
-    def iterate_at(self, fields: Fields, blur: float = LEAST_BLUR) -> Iterate:
+    def iterate_at(self, fields: Fields, smoothing: float = LEAST_SMOOTHING) -> Iterate:
         water = self.mesh.areas * self.laws.stored(fields.psi)
-        return Iterate(fields, self.laws.conductivity(fields.psi, blur), water)
+        return Iterate(fields, self.laws.conductivity(fields.psi, smoothing), water)
 
 
 class StepEquations:
@@ -69,9 +69,9 @@ class StepEquations:
         self.solves, self.error, self.settled = 0, np.inf, False
         self.change = self._errors = np.zeros(len(old_water))
 
-    def restart(self, fields: Fields, blur: float = LEAST_BLUR) -> None:
-        space, self._blur = self.space, blur
-        self.now, self.error = space.iterate_at(fields, blur), np.inf
+    def restart(self, fields: Fields, smoothing: float = LEAST_SMOOTHING) -> None:
+        space, self._smoothing = self.space, smoothing
+        self.now, self.error = space.iterate_at(fields, smoothing), np.inf
         self.outline = ActiveSet(space.mesh, space.boundary, self._options, fields, *self._weather)
 
     def linearized(self, capacity: np.ndarray, log_slope: np.ndarray) -> LinearProblem:
@@ -88,13 +88,16 @@ class StepEquations:
     def l_iteration(self, value: float) -> None:
         self._iterate(np.full(len(self.change), value), np.zeros(len(self.change)), None)
 
-    def newton_iteration(self, cautious: bool = False) -> None:
-        """A filling cell draws more water as its K rises. Linearized, that can outrun its storage
-        and turn the step's sign; a `cautious` iteration caps the slope of K so that it cannot."""
+    def newton_iteration(self, capped: bool = False) -> None:
+        """One iteration of Newton's method.
+
+        A filling cell draws more water as its K rises. Linearized, that can exceed its storage and
+        reverse the step. A `capped` iteration limits the slope of K so that it cannot.
+        """
         laws, fields = self.space.laws, self.now.fields
-        slopes = laws.slopes(fields.psi, self._blur)
+        slopes = laws.slopes(fields.psi, self._smoothing)
         capacity, log_slope = laws.capacity(fields.psi, slopes), slopes.log_conductivity
-        if cautious:
+        if capped:
             filling = (-self._duration * fields.outflows.sum(axis=1)).clip(min=1e-100)
             log_slope = np.minimum(log_slope, 0.8 * self.space.mesh.areas * capacity / filling)
         self._iterate(capacity + LEAST_CAPACITY, log_slope, slopes)
@@ -113,9 +116,9 @@ class StepEquations:
         self.change = fields.psi - old.fields.psi
         if slopes:
             fields = replace(
-                fields, psi=_newton_heads(space.laws, old, self.change, slopes, self._blur)
+                fields, psi=_newton_heads(space.laws, old, self.change, slopes, self._smoothing)
             )
-        new = space.iterate_at(fields, self._blur)
+        new = space.iterate_at(fields, self._smoothing)
         gradients = [each.fields.outflows / each.conductivity[:, None] for each in (new, old)]
         flow_part = old.conductivity * space.elements.energy(gradients[0] - gradients[1])
         self._errors = space.mesh.areas * capacity * self.change**2 + self._duration * flow_part
@@ -140,7 +143,7 @@ class StepEquations:
 
 
 def _newton_heads(
-    laws: CellLaws, old: Iterate, change: np.ndarray, slopes: Slopes, blur: float
+    laws: CellLaws, old: Iterate, change: np.ndarray, slopes: Slopes, smoothing: float
 ) -> np.ndarray:
     """Take a Newton step in the power of the suction in which the soil is most nearly linear.
 
@@ -157,6 +160,6 @@ def _newton_heads(
     power = np.where(relative > 0.1, wet_power.clip(0.05, 1), 1.0)
     power = np.where((saturation < 0.7) & (change > 0), dry_power.clip(max=-0.05), power)
     scaled = suction * (1 - power * change / suction).clip(0, 1e6) ** (1 / power)
-    stepped = -np.minimum(scaled, 3 * suction + 0.3 * blur) - laws.air_entry
-    leaving = np.maximum(psi + change, -laws.air_entry - 0.3 * blur)
+    stepped = -np.minimum(scaled, 3 * suction + 0.3 * smoothing) - laws.air_entry
+    leaving = np.maximum(psi + change, -laws.air_entry - 0.3 * smoothing)
     return np.where(unsaturated, stepped, leaving)

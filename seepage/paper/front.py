@@ -16,7 +16,7 @@ from seepage.problem import Problem
 
 FEWEST_CELLS = 20_000  # below this, setting up the part costs more than it saves
 MARGIN = 8  # cells
-MOVING = 1e-3  # of the last step's greatest change in head
+MOVING_SHARE = 1e-3  # of the last step's greatest change in head
 _CUT = "the cut about the front"
 
 
@@ -24,7 +24,7 @@ def cells_about_the_front(mesh: Mesh, last_change: np.ndarray) -> np.ndarray | N
     """Those near the ground or a recent change, or None if they are too many to be worth it."""
     if len(mesh.areas) < FEWEST_CELLS or not len(mesh.boundaries.get("ground", ())):
         return None
-    near = np.abs(last_change) > MOVING * np.abs(last_change).max()
+    near = np.abs(last_change) > MOVING_SHARE * np.abs(last_change).max()
     near[mesh.edge_cells[mesh.boundary_edges("ground"), 0]] = True
     for _ in range(MARGIN):
         around = mesh.edge_cells[mesh.cell_edges[near]]
@@ -32,7 +32,7 @@ def cells_about_the_front(mesh: Mesh, last_change: np.ndarray) -> np.ndarray | N
     return np.flatnonzero(near) if near.mean() < 0.5 else None
 
 
-class Part:
+class Subdomain:
     """Some cells of a problem, with the heads of `fields` held where they border on the rest."""
 
     def __init__(self, whole: Problem, cells: np.ndarray, fields: Fields) -> None:

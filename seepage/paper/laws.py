@@ -9,7 +9,7 @@ from seepage.problem import Problem
 LEAST_CONDUCTIVITY = 1e-40  # relative; the formulation divides by K
 DIFFERENCE_STEP = 1e-5  # of the suction, which keeps the slopes accurate up to saturation
 LEAST_SUCTION = 1e-14  # m
-LEAST_BLUR = 1e-6  # m
+LEAST_SMOOTHING = 1e-6  # m
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,15 @@ class CellLaws:
     def saturation(self, psi: np.ndarray) -> np.ndarray:
         return self._evaluate("effective_saturation", psi)
 
-    def conductivity(self, psi: np.ndarray, blur: float = LEAST_BLUR) -> np.ndarray:
-        """The soil's, raised smoothly to about Ks exp(-suction / blur) where it is below that.
+    def conductivity(self, psi: np.ndarray, smoothing: float = LEAST_SMOOTHING) -> np.ndarray:
+        """K, raised smoothly to about Ks exp(-suction / smoothing) where it is below that.
 
-        For n < 2 the true slope at saturation is infinite. The least blur makes it finite and
+        For n < 2 the true slope at saturation is infinite. The least smoothing makes it finite and
         moves the curve by about a micrometre of head; a large one makes a step easy to solve.
         """
         relative = self._evaluate("relative_conductivity", psi).clip(LEAST_CONDUCTIVITY, 1)
         deficit = 1e-100 - np.log(relative)
-        suction = (-(psi + self.air_entry) / blur).clip(0, 1e100)
+        suction = (-(psi + self.air_entry) / smoothing).clip(0, 1e100)
         return self.ks * np.exp(-deficit * np.tanh(suction**2 / (1 + suction) / deficit))
 
     def stored(self, psi: np.ndarray) -> np.ndarray:
@@ -59,14 +59,15 @@ class CellLaws:
         """The slope of `stored`."""
         return self.pores * slopes.saturation + self._storage * (psi + self.air_entry >= 0)
 
-    def slopes(self, psi: np.ndarray, blur: float = LEAST_BLUR) -> Slopes:
+    def slopes(self, psi: np.ndarray, smoothing: float = LEAST_SMOOTHING) -> Slopes:
         suction = -psi - self.air_entry
         step = DIFFERENCE_STEP * suction.clip(min=LEAST_SUCTION)
         wetter, drier = psi + step, psi - step
         width = np.where((suction > LEAST_SUCTION) & (wetter > drier), wetter - drier, np.inf)
         return Slopes(
             (self.saturation(wetter) - self.saturation(drier)) / width,
-            np.log(self.conductivity(wetter, blur) / self.conductivity(drier, blur)) / width,
+            np.log(self.conductivity(wetter, smoothing) / self.conductivity(drier, smoothing))
+            / width,
         )
 
     def greatest_capacity(self) -> float:

@@ -1,4 +1,4 @@
-"""Foresees where a dry cell's own conductivity would keep out the rain that should wet it."""
+"""Predicts where a dry cell's own conductivity would keep out the rain that should wet it."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,10 +13,10 @@ SHUT_OUT_WARNING = (
     "The formulation 'consistent' often shuts rain out of cells this dry or this long: too much "
     "then runs off, and a factor of safety is too high. Compare with the formulation 'lumped'."
 )
-TOLERATED_DELAY = 1.2
+TOLERATED_DELAY = 1.2  # a cell's time to get wet, over the time that the rain alone would need
 SLOW_SHARE = 0.1  # of the rain's duration
-COLLAPSE_SHARE = 0.35
-STAGES = 24
+COLLAPSE_SHARE = 0.35  # of the rate of infiltration
+STAGES = 24  # of wetting, over which those times are summed
 
 
 def shuts_rain_out(problem: Problem, initial: Head | ArrayLike) -> bool:
@@ -47,18 +47,18 @@ def is_throttled(problem: Problem, laws: CellLaws, psi: np.ndarray) -> bool:
     widths = mesh.normals[..., 1].max(axis=1)
     to_edge = widths * Elements(problem).energy(np.eye(3)[mesh.normals[..., 1].argmax(axis=1)])
     saturation = laws.saturation(psi)
-    room = laws.pores * (1 - saturation)
+    deficit = laws.pores * (1 - saturation)
 
     ground = mesh.boundary_edges("ground")
     depth = np.interp(mesh.centroids[:, 0], *mesh.midpoints[ground].T) - mesh.centroids[:, 1]
     wet_time = np.diff(rain.times)[rain.rates > 0].sum()
     supply = np.minimum(rain.rates @ np.diff(rain.times), laws.ks * wet_time)
-    reached = depth * room < supply
+    reached = depth * deficit < supply
     reached[mesh.edge_cells[ground, 0]] = True
 
     draw = laws.conductivity(psi) * (1 - np.minimum(psi, 0) / to_edge)
     is_slow = (draw < rain.rates.max()) & (
-        room * mesh.areas / widths > SLOW_SHARE * wet_time * draw
+        deficit * mesh.areas / widths > SLOW_SHARE * wet_time * draw
     )
     # For n near 1, K collapses within the suction that a cell has below a saturated edge.
     is_slow |= laws.conductivity(np.maximum(psi, -to_edge)) < COLLAPSE_SHARE * rate
