@@ -15,14 +15,15 @@ _SHARED = ("boundary", "compiling", "soil_tables", "sparse_lu", "lumped/flows", 
 _VERSION = zlib.crc32(b"".join((Path(__file__).parent / f"{m}.py").read_bytes() for m in _SHARED))
 
 
-def kernel(function: Any, **options: bool) -> Any:
+def kernel(function: Any, inline: bool = False) -> Any:
     """Compile a function on its first call, and keep the result on disk."""
     # Numba's cache goes by this name, and would miss an edit to what is used from other files.
     function.__qualname__ += f"_{_VERSION:08x}"
     # No fastmath flag that assumes finite numbers: the solver detects failure by NaN and infinity.
-    return njit(cache=True, error_model="numpy", fastmath={"contract"}, **options)(function)
+    compiler = njit(cache=True, error_model="numpy", fastmath={"contract"}, forceinline=inline)
+    return compiler(function)
 
 
 def inlined(function: Any) -> Any:
-    """A kernel that only other kernels call. It becomes part of them, so a call costs nothing."""
-    return kernel(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """A kernel that becomes part of each kernel that calls it, so that a call costs nothing."""
+    return kernel(function, inline=True)

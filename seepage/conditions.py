@@ -12,12 +12,22 @@ Head = float | Callable[[np.ndarray, np.ndarray], ArrayLike]
 
 @dataclass(frozen=True)
 class NoFlow:
-    """Closed."""
+    """A closed boundary: inflow = 0. Every boundary but the ground is closed by default."""
 
 
 @dataclass(frozen=True)
 class FixedHead:
-    """A given pressure head or total head (m): a number, or a function of arrays x and z."""
+    """A given head: psi = pressure_head, or psi = total_head - z.
+
+    Give one of the two, as a number or as a function of arrays x and z (m).
+
+    Parameters
+    ----------
+    pressure_head
+        Pressure head, m.
+    total_head
+        Pressure head plus elevation, m.
+    """
 
     pressure_head: Head | None = None
     total_head: Head | None = None
@@ -32,7 +42,18 @@ class FixedHead:
 
 @dataclass(frozen=True)
 class WaterLevel:
-    """Open water up to an elevation (m), and a possible seepage face above it."""
+    """Open water, and a possible seepage face above it:
+
+        below the level:  psi = level - z
+        above it:         psi <= 0,  inflow <= 0,  psi inflow = 0
+
+    On the boundary "ground", the part above the level takes rain as usual.
+
+    Parameters
+    ----------
+    level
+        The elevation of the water surface, m.
+    """
 
     level: float
 
@@ -42,7 +63,13 @@ class WaterLevel:
 
 @dataclass(frozen=True)
 class Flux:
-    """A given inflow, m/s normal to the boundary; negative draws water out."""
+    """A given flow across the boundary, whatever the head.
+
+    Parameters
+    ----------
+    inflow
+        Darcy flux normal to the boundary, m/s. A negative value draws water out.
+    """
 
     inflow: float
 
@@ -52,12 +79,25 @@ class Flux:
 
 @dataclass(frozen=True)
 class FreeDrainage:
-    """Water leaves under gravity alone, so only through edges that face down."""
+    """Outflow under gravity alone, at a unit vertical gradient of total head.
+
+    The outflow is K(psi), m/s, over each edge's horizontal extent. Only edges that face down drain.
+    """
 
 
 @dataclass(frozen=True)
 class Leakage:
-    """An outflow of `conductance` (1/s) times (psi - `pressure_head`); it can run either way."""
+    """Flow through a thin, less permeable bed, in either direction:
+
+        outflow = conductance (psi - pressure_head),  m/s normal to the boundary
+
+    Parameters
+    ----------
+    conductance
+        The bed's conductivity over its thickness, 1/s.
+    pressure_head
+        The pressure head at which nothing flows, m.
+    """
 
     conductance: float
     pressure_head: float = 0.0

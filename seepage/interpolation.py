@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from seepage.compiling import kernel
-from seepage.triangulation import Triangulation
+from seepage.mesh_geometry import MeshGeometry
 
 SAMPLED_CELLS = 101  # for the field's typical gradient
 
@@ -21,7 +21,7 @@ class Interpolator:
     """
 
     def __init__(
-        self, mesh: Triangulation, points: ArrayLike, regions: ArrayLike | None = None
+        self, mesh: MeshGeometry, points: ArrayLike, regions: ArrayLike | None = None
     ) -> None:
         points = np.array(points, dtype=float)
         if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
@@ -36,7 +36,7 @@ class Interpolator:
         self._parts = []
         for region in np.unique(regions):
             cells, chosen = np.flatnonzero(mesh.regions == region), regions == region
-            soil = Triangulation(mesh.points, mesh.triangles[cells], mesh.regions[cells])
+            soil = MeshGeometry(mesh.points, mesh.triangles[cells], mesh.regions[cells])
             part = _WithinSoil(soil, points[chosen])
             self.cells[chosen] = cells[part.cells]
             # Both meshes number their edges in the order of their points.
@@ -61,7 +61,7 @@ class _WithinSoil:
     of the edges that meet there, with positive weights that are exact for a linear field.
     """
 
-    def __init__(self, mesh: Triangulation, points: np.ndarray) -> None:
+    def __init__(self, mesh: MeshGeometry, points: np.ndarray) -> None:
         self.cells, coordinates = _locate(mesh, points)
         own = np.arange(len(points))
         nearest = coordinates.argmax(axis=1)
@@ -104,7 +104,7 @@ class _WithinSoil:
         return self._weights @ fields.T + self._from_bends @ bends.T
 
 
-def _corner_means(mesh: Triangulation) -> csr_array:
+def _corner_means(mesh: MeshGeometry) -> csr_array:
     """Mean value coordinates inside the mesh; along the outline, its two edges alone."""
     corners = mesh.triangles.ravel()
     after, before = mesh.cell_edges[:, [1, 2, 0]].ravel(), mesh.cell_edges[:, [2, 0, 1]].ravel()
@@ -121,7 +121,7 @@ def _corner_means(mesh: Triangulation) -> csr_array:
     return csr_array((weights, (corners, edges)), shape=(len(mesh.points), len(mesh.edges)))
 
 
-def _locate(mesh: Triangulation, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _locate(mesh: MeshGeometry, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each point's cell and barycentric coordinates. Points just outside move to the outline."""
     corners = mesh.points[mesh.triangles]
     left, right = corners[..., 0].min(axis=1), corners[..., 0].max(axis=1)

@@ -7,17 +7,34 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seepage.triangulation import Triangulation, pair_keys, point_numbers
+from seepage.mesh_geometry import MeshGeometry, pair_keys, point_numbers
 
 if TYPE_CHECKING:
     from seepage.interpolation import Interpolator
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh(Triangulation):
-    """Points (x, z), triangles, each triangle's soil, and named parts of the outline.
+class Mesh(MeshGeometry):
+    """A triangle mesh of a vertical section, with n points, m cells and e edges.
 
-    Triangles may wind either way. Edge k of a cell lies opposite its corner k.
+    Parameters
+    ----------
+    points
+        (n, 2) x and elevation z, m.
+    triangles
+        (m, 3) point numbers, clockwise or anticlockwise.
+    regions
+        (m,) each triangle's index in `Problem.soils`.
+    boundaries
+        Named parts of the outline, each as (k, 2) pairs of point numbers. Rain and evaporation
+        act on the one named "ground".
+
+    Attributes
+    ----------
+    edges
+        (e, 2) point numbers, the lower first.
+    cell_edges
+        (m, 3) edge numbers. Edge k of a cell lies opposite its corner k.
     """
 
     boundaries: Mapping[str, np.ndarray]
@@ -32,7 +49,13 @@ class Mesh(Triangulation):
             self.boundary_edges(name)
 
     def boundary_edges(self, name: str) -> np.ndarray:
-        """The edges of a named boundary, in order of x, then of z."""
+        """The edge numbers of a named boundary, in order of x, then of z.
+
+        Parameters
+        ----------
+        name
+            A key of `boundaries`.
+        """
         if name not in self.boundaries:
             raise ValueError(f"the mesh has no boundary {name!r}, only {sorted(self.boundaries)}")
         keys = pair_keys(self.edges, len(self.points))
@@ -43,7 +66,24 @@ class Mesh(Triangulation):
         return edges[np.lexsort(self.midpoints[edges].T[::-1])]
 
     def interpolator(self, points: ArrayLike, regions: ArrayLike | None = None) -> "Interpolator":
-        """A reusable map from values on edges to values at these points, each in its soil."""
-        from seepage.interpolation import Interpolator
+        """A reusable map from values on edges to values at points.
+
+        Each point is read within one soil, up to that soil's contacts, since the gradient of
+        pressure jumps there.
+
+        Parameters
+        ----------
+        points
+            (p, 2) x and z, m. A point just outside the mesh is read on the outline.
+        regions
+            One region, or (p,): the soil in which to read each point. By default, the soil that it
+            lies in.
+
+        Returns
+        -------
+        Interpolator
+            Call it with (..., e) values on edges to get (..., p) values at the points.
+        """
+        from seepage.interpolation import Interpolator  # on demand, since it loads numba
 
         return Interpolator(self, points, regions)

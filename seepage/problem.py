@@ -17,7 +17,34 @@ from seepage.weather import Evaporation, Rain
 class Problem:
     """A mesh with its soils, weather and boundary conditions.
 
-    The weather acts on the boundary "ground". Other boundaries are closed unless named.
+    It poses Richards' equation for the pressure head psi and the Darcy flux q:
+
+        d theta(psi) / dt + div q = 0,    q = -K(psi) grad(psi + z)
+
+    On the boundary "ground", with Q the inflow less the rain, the seepage conditions hold:
+
+        psi <= epsilon,    Q <= 0,    (psi - epsilon) Q = 0
+
+    So the soil takes all the rain, or its surface is saturated. `Options` sets epsilon.
+
+    Parameters
+    ----------
+    mesh
+        The section.
+    soils
+        One law for each region of the mesh.
+    rain
+        The rain on the ground. By default none.
+    boundaries
+        A condition for each named boundary of the mesh that needs one. The rest of the outline,
+        except the ground, is closed.
+    evaporation
+        Evaporation from the ground. By default none.
+
+    References
+    ----------
+    Gatti et al., Two Nitsche-based mixed finite element discretizations for the seepage problem
+    in Richards' equation.
     """
 
     mesh: Mesh
@@ -45,20 +72,63 @@ class Problem:
             self.require_open_ground()
 
     def require_open_ground(self) -> None:
-        """Refuse a set-up in which rain would silently be lost."""
+        """Raise `ValueError` if there is no ground, or its condition would keep the rain out."""
         if not len(self.mesh.boundaries.get("ground", ())):
             raise ValueError("rain and evaporation need a boundary named 'ground' in the mesh")
         if not isinstance(self.boundaries.get("ground"), WaterLevel | None):
             raise ValueError("the condition on 'ground' would shut the weather out: remove one")
 
     def cell_values(self, name: str) -> np.ndarray:
-        """One attribute of each cell's soil."""
+        """(m,): one attribute of each cell's soil, in that attribute's units.
+
+        Parameters
+        ----------
+        name
+            An attribute of `Soil`, such as "ks".
+        """
         return np.array([getattr(soil, name) for soil in self.soils], float)[self.mesh.regions]
 
 
 @dataclass(frozen=True)
 class Options:
-    """Numerical choices; docs/seepage.md explains each."""
+    """Numerical choices. docs/seepage.md and docs/paper.md explain the methods.
+
+    Parameters
+    ----------
+    scheme
+        How the seepage conditions are imposed: "hybrid" exactly, "penalty" with a small leak
+        (the non-hybridized scheme of Gatti et al.), and "flux" not at all, so that all rain is
+        forced in.
+    formulation
+        "lumped" stores water on edges. "consistent" is the mixed method of Gatti et al., which
+        can keep rain out of dry soil.
+    engine
+        What assembles and solves the linear systems. "pygeon" needs "consistent".
+    linearization
+        Newton's method, the L-scheme, or one after the other. The last two need "consistent".
+    gamma_0
+        For "penalty": gamma = gamma_0 h on an edge of length h, in 1/(m s).
+    gamma_0_hybrid
+        For "hybrid" with "consistent": gamma_hyb = gamma_0_hybrid / h, in m s.
+    epsilon
+        The highest pressure head allowed on the ground, m.
+    time_step
+        A fixed step, s. By default steps adapt.
+    step_tolerance
+        The water that an adaptive step may misplace in a vertical strip, as a share of what the
+        strip's top metre can take up.
+    max_iterations
+        In one step. By default 40 for "lumped"; for "consistent" 300, or 1,500 with a fixed
+        step.
+    tolerance
+        Of the nonlinear iteration. By default 1e-3 m of head for "lumped", and 1e-7 in the
+        paper's norm of the last change for "consistent".
+
+    References
+    ----------
+    Gatti et al., Two Nitsche-based mixed finite element discretizations for the seepage problem
+    in Richards' equation.
+    """
 
     scheme: Literal["hybrid", "penalty", "flux"] = "hybrid"
     formulation: Literal["lumped", "consistent"] = "lumped"
@@ -66,11 +136,11 @@ class Options:
     linearization: Literal["newton", "l_scheme", "l_then_newton"] = "newton"
     gamma_0: float = 1e-10
     gamma_0_hybrid: float = 1.0
-    epsilon: float = 0.0  # the highest pressure head allowed on the ground, m
-    time_step: float | None = None  # fixed, s; None adapts it
+    epsilon: float = 0.0
+    time_step: float | None = None
     step_tolerance: float = 0.01
-    max_iterations: int | None = None  # in one step; None leaves it to the formulation
-    tolerance: float | None = None  # of the nonlinear iteration; likewise
+    max_iterations: int | None = None
+    tolerance: float | None = None
 
     def __post_init__(self) -> None:
         for name, hint in get_type_hints(Options).items():

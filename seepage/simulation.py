@@ -27,11 +27,34 @@ def simulate(
     every_step: bool = False,
     fixed_until: float = math.inf,
 ) -> Iterator[State]:
-    """Yield the state at each of `times` (s, rising from 0), or also after every step.
+    """Solve Richards' equation, as `Problem` states it, in backward Euler steps.
 
-    `initial` is the pressure head: a number, a value on each edge, or a function of x and z.
-    Each state is solved only when it is asked for. A fixed `time_step` holds up to the first of
-    `times` that reaches `fixed_until`, and steps adapt from there.
+    Parameters
+    ----------
+    problem
+        The mesh, soils, weather and boundary conditions.
+    initial
+        The pressure head at t = 0, m: a number, (e,) values on edges, or a function of arrays x
+        and z.
+    times
+        Output times, s, rising from 0.
+    options
+        Numerical choices.
+    every_step
+        Also give the state after each step between the output times.
+    fixed_until
+        A time, s. A fixed `options.time_step` holds up to the first of `times` that reaches it,
+        and steps adapt from there.
+
+    Yields
+    ------
+    State
+        In order of time, from t = 0. Each is solved only when it is asked for.
+
+    Raises
+    ------
+    ConvergenceError
+        If a step fails and cannot be shortened further.
     """
     outputs = np.array(times, dtype=float)
     if outputs.ndim != 1 or not outputs.size or outputs[0] != 0:
@@ -50,7 +73,32 @@ def solve(
     options: Options = DEFAULTS,
     every_step: bool = False,
 ) -> list[State]:
-    """All the states of `simulate` at once."""
+    """All the states of `simulate` at once.
+
+    Parameters
+    ----------
+    problem
+        The mesh, soils, weather and boundary conditions.
+    initial
+        The pressure head at t = 0, m: a number, (e,) values on edges, or a function of arrays x
+        and z.
+    times
+        Output times, s, rising from 0.
+    options
+        Numerical choices.
+    every_step
+        Also give the state after each step between the output times.
+
+    Returns
+    -------
+    list of State
+        In order of time, from t = 0.
+
+    Raises
+    ------
+    ConvergenceError
+        If a step fails and cannot be shortened further.
+    """
     return list(simulate(problem, initial, times, options, every_step))
 
 

@@ -9,30 +9,74 @@ from numpy.typing import ArrayLike
 
 
 class Soil(ABC):
-    """The interface of a soil law. Heads are in m, conductivities in m/s.
+    """The base class of soil water laws:
 
-    A new law sets `theta_s`, `theta_r` and `ks` and defines the two abstract methods on arrays.
-    Both must rise with the pressure head, and equal 1 from `-air_entry` upwards.
+        theta(psi) = theta_r + (theta_s - theta_r) Se(psi)
+        K(psi)     = ks Kr(psi)
+
+    A new law sets `theta_s`, `theta_r` and `ks`, and defines `effective_saturation` (Se) and
+    `relative_conductivity` (Kr) on arrays. Both must rise with the pressure head psi, and equal 1
+    from `-air_entry` upwards.
+
+    Attributes
+    ----------
+    theta_s, theta_r
+        Saturated and residual water content, m3/m3.
+    ks
+        Vertical saturated conductivity, m/s.
+    air_entry
+        The suction up to which the soil stays saturated, m.
+    specific_storage
+        Elastic storage of the saturated soil, 1/m.
+    anisotropy
+        Horizontal over vertical conductivity.
     """
 
     theta_s: float
     theta_r: float
-    ks: float  # vertical
+    ks: float
     air_entry: float = 0.0
-    specific_storage: float = 0.0  # 1/m, acts where the soil is saturated
-    anisotropy: float = 1.0  # horizontal over vertical conductivity
+    specific_storage: float = 0.0
+    anisotropy: float = 1.0
 
     @abstractmethod
-    def effective_saturation(self, psi: ArrayLike) -> np.ndarray: ...
+    def effective_saturation(self, psi: ArrayLike) -> np.ndarray:
+        """Se = (theta - theta_r) / (theta_s - theta_r), from 0 to 1.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
 
     @abstractmethod
-    def relative_conductivity(self, psi: ArrayLike) -> np.ndarray: ...
+    def relative_conductivity(self, psi: ArrayLike) -> np.ndarray:
+        """Kr = K / ks, from 0 to 1.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
 
     def water_content(self, psi: ArrayLike) -> np.ndarray:
+        """theta = theta_r + (theta_s - theta_r) Se, m3/m3, without elastic storage.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         return self.theta_r + (self.theta_s - self.theta_r) * self.effective_saturation(psi)
 
     def conductivity(self, psi: ArrayLike) -> np.ndarray:
-        """The vertical conductivity."""
+        """The vertical conductivity K = ks Kr, m/s.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         return self.ks * self.relative_conductivity(psi)
 
 
@@ -57,9 +101,36 @@ def _require_above(bound: float, **values: float) -> None:
 
 @dataclass(frozen=True)
 class VanGenuchten(Soil):
-    """Van Genuchten's retention curve with Mualem's conductivity.
+    """Van Genuchten's retention curve with Mualem's conductivity. For psi < 0:
+
+        Se = (1 + (alpha |psi|)^n)^-m,    m = 1 - 1/n
+        Kr = Se^l (1 - (1 - Se^(1/m))^m)^2
 
     With an air-entry value, both curves are cut at that suction and rescaled to reach 1 there.
+
+    Parameters
+    ----------
+    theta_s, theta_r
+        Saturated and residual water content, m3/m3.
+    alpha
+        The inverse of the suction at which the soil starts to drain, 1/m.
+    n
+        The pore-size exponent, above 1. Gatti et al. call it m.
+    ks
+        Vertical saturated conductivity, m/s.
+    pore_connectivity
+        Mualem's exponent l, above -2/m.
+    air_entry
+        The suction up to which the soil stays saturated, m.
+    specific_storage
+        Elastic storage of the saturated soil, 1/m.
+    anisotropy
+        Horizontal over vertical conductivity.
+
+    References
+    ----------
+    Van Genuchten (1980), A closed-form equation for predicting the hydraulic conductivity of
+    unsaturated soils, Soil Science Society of America Journal 44(5), 892-898.
     """
 
     theta_s: float
@@ -98,16 +169,51 @@ class VanGenuchten(Soil):
         return -np.expm1(-self._m * np.logaddexp(0, -self._log_power(psi)))
 
     def effective_saturation(self, psi: ArrayLike) -> np.ndarray:
+        """Se = (1 + (alpha |psi|)^n)^-m in suction, rescaled if there is an air-entry value.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         return np.exp(self._log_saturation(psi))
 
     def relative_conductivity(self, psi: ArrayLike) -> np.ndarray:
+        """Kr = Se^l (1 - (1 - Se^(1/m))^m)^2, rescaled if there is an air-entry value.
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         tortuosity = np.exp(self.pore_connectivity * self._log_saturation(psi))
         return tortuosity * (self._mualem_integral(psi) / self._mualem_integral(0)) ** 2
 
 
 @dataclass(frozen=True)
 class Gardner(Soil):
-    """Saturation and relative conductivity both equal exp(alpha psi)."""
+    """Gardner's exponential soil, for which Richards' equation has closed-form solutions:
+
+        Se = Kr = exp(alpha min(psi, 0))
+
+    Parameters
+    ----------
+    theta_s, theta_r
+        Saturated and residual water content, m3/m3.
+    alpha
+        The rate at which both curves fall with suction, 1/m.
+    ks
+        Vertical saturated conductivity, m/s.
+    specific_storage
+        Elastic storage of the saturated soil, 1/m.
+    anisotropy
+        Horizontal over vertical conductivity.
+
+    References
+    ----------
+    Srivastava and Yeh (1991) and Tracy (2006) give such solutions; see docs/verification-
+    seepage.md.
+    """
 
     theta_s: float
     theta_r: float
@@ -121,13 +227,28 @@ class Gardner(Soil):
         _require_above(0, alpha=self.alpha)
 
     def effective_saturation(self, psi: ArrayLike) -> np.ndarray:
+        """Se = exp(alpha min(psi, 0)).
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         return np.exp(self.alpha * np.minimum(np.asarray(psi, dtype=float), 0))
 
     def relative_conductivity(self, psi: ArrayLike) -> np.ndarray:
+        """Kr = exp(alpha min(psi, 0)).
+
+        Parameters
+        ----------
+        psi
+            Pressure head, m; negative in suction.
+        """
         return self.effective_saturation(psi)
 
 
-# Class means of Carsel and Parrish (1988), second-hand from the HYDRUS catalogue.
+#: The 12 USDA textures by name: the class means of Carsel and Parrish (1988), as the HYDRUS
+#: catalogue gives them. The columns are theta_s, theta_r, alpha (1/m), n and ks (m/s).
 TEXTURES: dict[str, VanGenuchten] = {
     "sand": VanGenuchten(0.43, 0.045, 14.5, 2.68, 8.25e-5),
     "loamy_sand": VanGenuchten(0.41, 0.057, 12.4, 2.28, 4.053e-5),

@@ -11,30 +11,72 @@ from seepage.stepper import Solution
 
 @dataclass(frozen=True)
 class Balance:
-    """Volumes since t = 0, in m2 (m3 for each metre across the section)."""
+    """The water balance since t = 0. Volumes are in m2 (m3 for each metre across the section).
+
+    Parameters
+    ----------
+    rain
+        What fell on the ground.
+    infiltration
+        The part of the rain that entered the soil.
+    exfiltration
+        What left through seepage faces on the ground.
+    evaporation
+        What evaporated from the ground.
+    boundary_inflow
+        The net inflow through all boundaries that have a condition.
+    storage_change
+        The gain in stored water.
+    turnover
+        The sum over the steps of the water that crossed the outline or, if that is more, of the
+        absolute changes in storage. It is the scale of `error`.
+    """
 
     rain: float = 0.0
     infiltration: float = 0.0
-    exfiltration: float = 0.0  # springs through the ground
+    exfiltration: float = 0.0
     evaporation: float = 0.0
-    boundary_inflow: float = 0.0  # net, through every boundary that has a condition
+    boundary_inflow: float = 0.0
     storage_change: float = 0.0
-    turnover: float = 0.0  # the water that crossed the outline or, if more, moved inside it
+    turnover: float = 0.0
 
     @property
     def runoff(self) -> float:
+        """rain - infiltration, m2. It does not include the exfiltration."""
         return self.rain - self.infiltration
 
     @property
     def error(self) -> float:
-        """The water unaccounted for, as a share of the turnover."""
+        """The water unaccounted for, as a share of the turnover:
+
+        |storage_change - (infiltration - exfiltration - evaporation + boundary_inflow)| / turnover
+        """
         gain = self.infiltration - self.exfiltration - self.evaporation + self.boundary_inflow
         return abs(self.storage_change - gain) / self.turnover if self.turnover else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The section at one time. Rates are means over the step that ended then."""
+    """The section at one time, as `simulate` yields it.
+
+    Rates are means over the step that ended then. The mesh has e edges and m cells, and its g
+    ground edges are in order of x.
+
+    Attributes
+    ----------
+    time
+        Time since the start, s.
+    is_output
+        Whether this is one of the output times.
+    balance
+        The water balance since t = 0.
+    steps
+        The accepted time steps so far.
+    iterations
+        The nonlinear iterations so far, with those of failed and rejected steps.
+    warnings
+        Each distinct warning of the solver so far.
+    """
 
     time: float
     is_output: bool
@@ -47,37 +89,37 @@ class State:
 
     @property
     def pressure_head(self) -> np.ndarray:
-        """(e,) m, at the midpoints of the edges."""
+        """(e,): the pressure head at the midpoint of each edge, m."""
         return self._solution.pressure_head
 
     @property
     def cell_pressure_head(self) -> np.ndarray:
-        """(m,) m."""
+        """(m,): the mean pressure head in each cell, m."""
         return self._solution.cell_pressure_head
 
     @property
     def water_content(self) -> np.ndarray:
-        """(m,) the mean of each cell."""
+        """(m,): the mean water content of each cell, m3/m3."""
         return self._solution.water_content
 
     @property
     def darcy_flux(self) -> np.ndarray:
-        """(m, 2) m/s."""
+        """(m, 2): x and z of the mean flux q = -K grad(psi + z) in each cell, m/s."""
         return self._solution.darcy_flux
 
     @property
     def ground_inflow(self) -> np.ndarray:
-        """(g,) m2/s into each ground edge, net of springs and evaporation."""
+        """(g,): the flow into each ground edge, net of exfiltration and evaporation, m2/s."""
         return self._solution.flows.intake - self._solution.flows.evaporation
 
     @property
     def ponded(self) -> np.ndarray:
-        """(g,) whether each ground edge is at the pressure limit."""
+        """(g,): whether each ground edge is at the pressure limit, psi = epsilon."""
         return self._solution.flows.ponded
 
     @property
     def seepage_face(self) -> np.ndarray:
-        """(g,) whether water leaves the soil through each ground edge."""
+        """(g,): whether liquid water leaves the soil through each ground edge."""
         if not self.ponded.any():
             return self.ponded
         # Still water at the ground gives round-off of either sign, which is not a spring.
@@ -86,7 +128,7 @@ class State:
 
     @cached_property
     def exit_points(self) -> np.ndarray:
-        """(k, 2) the upper end of each seepage face, in order of x."""
+        """(k, 2): x and z of the upper end of each seepage face, m, in order of x."""
         switches = np.flatnonzero(np.diff(self.seepage_face, prepend=False, append=False))
         points = []
         for first, last in switches.reshape(-1, 2):

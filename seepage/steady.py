@@ -25,10 +25,28 @@ WILTING_POINT = -150.0  # m
 
 
 def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS) -> np.ndarray:
-    """The pressure head on edges under an endless rain of `recharge` m/s.
+    """The pressure head under a constant recharge: div(K(psi) grad(psi + z)) = 0.
 
-    The problem's own rain and evaporation are ignored: recharge is what remains of both.
-    A `ConvergenceError` says so if the soil would dry out for ever.
+    Parameters
+    ----------
+    problem
+        Its own rain and evaporation are ignored.
+    recharge
+        Long-term rain less evaporation, m/s per unit of horizontal area; zero or positive. What
+        the soil cannot take runs off.
+    options
+        Only `epsilon`, and whether `scheme` is "flux", are used. The formulation is always
+        "lumped".
+
+    Returns
+    -------
+    numpy.ndarray
+        (e,) pressure heads on the edges, m. They can be the `initial` of `simulate`.
+
+    Raises
+    ------
+    ConvergenceError
+        If the soil would dry out for ever, or no steady state is reached.
     """
     from seepage.lumped import LumpedStepper  # on demand, since it loads compiled kernels
 

@@ -9,7 +9,15 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Rain:
-    """`rates[i]` m/s falls from `times[i]` to `times[i + 1]` s, and none outside."""
+    """A hyetograph: `rates[i]` falls from `times[i]` to `times[i + 1]`, and no rain outside.
+
+    Parameters
+    ----------
+    times
+        (k + 1,) rising times, s.
+    rates
+        (k,) intensities, m/s per unit of horizontal area.
+    """
 
     times: np.ndarray
     rates: np.ndarray
@@ -26,10 +34,20 @@ class Rain:
 
     @classmethod
     def constant(cls, rate: float, duration: float) -> "Rain":
+        """Rain of one intensity, from t = 0.
+
+        Parameters
+        ----------
+        rate
+            Intensity, m/s.
+        duration
+            How long it lasts, s.
+        """
         return cls(np.array([0.0, duration]), np.array([rate]))
 
     @classmethod
     def none(cls) -> "Rain":
+        """No rain at any time."""
         return cls(np.zeros(1), np.zeros(0))
 
     @cached_property
@@ -43,17 +61,37 @@ class Rain:
         return self.rates[first:last], np.diff(self.times[first : last + 1].clip(start, end))
 
     def depth(self, start: float, end: float) -> float:
-        """The rain between two times, m."""
+        """The rain between two times, m: the integral of its rate.
+
+        Parameters
+        ----------
+        start, end
+            Times, s.
+        """
         rates, durations = self._pieces(start, end)
         return float(rates @ durations)
 
     def wet_time(self, start: float, end: float) -> float:
-        """For how long it rains between two times, s."""
+        """For how long it rains between two times, s.
+
+        Parameters
+        ----------
+        start, end
+            Times, s.
+        """
         rates, durations = self._pieces(start, end)
         return float(durations[rates > 0].sum())
 
     def even_until(self, start: float, end: float, slack: float) -> float:
-        """How far towards `end` the mean rate stays within `slack` m of the true running total."""
+        """The time, s, up to which one mean rate can stand for the rain from `start`.
+
+        Parameters
+        ----------
+        start, end
+            Times, s. The result is `end`, or an earlier time at which the rate changes.
+        slack
+            By how much the cumulative rain at the mean rate may differ from the true one, m.
+        """
         first = np.searchsorted(self._changes, start, side="right")
         stops = np.append(self._changes[first : np.searchsorted(self._changes, end)], end)
         if len(stops) == 1:
@@ -68,9 +106,18 @@ class Rain:
 
 @dataclass(frozen=True)
 class Evaporation:
-    """A potential rate (m/s) while no rain falls.
+    """Evaporation from the ground while no rain falls:
 
-    It fades to nothing over the last tenth of the way to `suction_limit` (m) at the ground.
+        actual = rate clip(10 (1 + psi / suction_limit), 0, 1)
+
+    So it falls to zero over the last tenth of the way to the limit.
+
+    Parameters
+    ----------
+    rate
+        Potential evaporation, m/s per unit of horizontal area.
+    suction_limit
+        The suction at the ground at which evaporation stops, m; positive.
     """
 
     rate: float

@@ -95,9 +95,9 @@ def pooled_flow(
     sides: tuple[Record, Record, Record],
     transmissions: tuple[float, float, float],
 ) -> tuple[float, float, float, float, float]:
-    """The flow from node i into a cell that has a negative link, and the nodes i, a and b.
+    """The flow from node i into a pooled cell, one with a negative link. Its nodes are i, a and b.
 
-    Such a cell's links are large and nearly cancel, so each node's two are summed first:
+    The cell's links are large and nearly cancel, so each node's two are summed first:
 
         net_i = T_ia (H_i - H_a) + T_ib (H_i - H_b)
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
-class Triangulation:
+class MeshGeometry:
     """A `Mesh` without named boundaries. It has n points, m cells and e edges."""
 
     points: np.ndarray
@@ -48,14 +48,17 @@ class Triangulation:
 
     @cached_property
     def midpoints(self) -> np.ndarray:
+        """(e, 2): x and z of the middle of each edge, m."""
         return (self.points[self.edges[:, 0]] + self.points[self.edges[:, 1]]) / 2
 
     @cached_property
     def lengths(self) -> np.ndarray:
+        """(e,): the length of each edge, m."""
         return np.hypot(*(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).T)
 
     @cached_property
     def centroids(self) -> np.ndarray:
+        """(m, 2): x and z of the centroid of each cell, m."""
         return self.points[self.triangles].mean(axis=1)
 
     @cached_property
@@ -66,11 +69,12 @@ class Triangulation:
 
     @cached_property
     def areas(self) -> np.ndarray:
+        """(m,): the area of each cell, m2."""
         return np.abs(self._signed_areas)
 
     @cached_property
     def normals(self) -> np.ndarray:
-        """(m, 3, 2): the outward normal of each cell's edges, times the edge's length."""
+        """(m, 3, 2): the outward normal of each cell's edges, times the edge's length, m."""
         along = (
             self.points[self.triangles[:, [2, 0, 1]]] - self.points[self.triangles[:, [1, 2, 0]]]
         )
@@ -92,11 +96,25 @@ class Triangulation:
         return self.edge_sides // 3
 
     def outward_normals(self, edges: np.ndarray) -> np.ndarray:
-        """The normals of edges of the outline, times their lengths."""
+        """(k, 2): the outward normals of some edges, times their lengths, m.
+
+        Parameters
+        ----------
+        edges
+            (k,) numbers of edges on the outline.
+        """
         return self.normals.reshape(-1, 2)[self.edge_sides[edges, 0]]
 
     def gradients(self, edge_values: np.ndarray) -> np.ndarray:
-        """(m, 2): the gradient in each cell of the plane through its three edge values."""
+        """(m, 2): the gradient in each cell, per m, of the plane through its three edge values:
+
+            gradient = sum over its edges of value * normal / area
+
+        Parameters
+        ----------
+        edge_values
+            (e,) values at the midpoints of the edges.
+        """
         sums = np.einsum("ck,ckd->cd", edge_values[self.cell_edges], self.normals)
         return sums / self.areas[:, None]
 
