@@ -10,12 +10,12 @@ from seepage.conditions import Head
 from seepage.problem import Options, Problem
 from seepage.state import Balance, State
 from seepage.step_size import AdaptiveSteps, FixedSteps
-from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper, make_stepper
+from seepage.stepper import ConvergenceError, Solution, StepFailure, Stepper
 
 DEFAULTS = Options()
 SHORTEST_STEP = 1e-6  # s
-MAX_FAILURES = 60  # while the run covers less than PROGRESS of the time to its next output
-PROGRESS = 0.002
+# A run ends after this many failed steps within this share of its next output time.
+MAX_FAILURES, LEAST_PROGRESS = 60, 0.002
 RESTING_TURNOVER = 1e-6  # of the stored water: keeps the relative error meaningful at rest
 
 
@@ -27,18 +27,41 @@ def simulate(
     every_step: bool = False,
     fixed_until: float = math.inf,
 ) -> Iterator[State]:
-    """Yield the state at each of `times` (s, rising from 0), or also after every step.
+    """Solve Richards' equation, as `Problem` states it, in backward Euler steps.
 
-    `initial` is the pressure head: a number, a value on each edge, or a function of x and z.
-    Each state is solved only when it is asked for. A fixed `time_step` holds up to the first of
-    `times` that reaches `fixed_until`, and steps adapt from there.
+    Parameters
+    ----------
+    problem
+        The mesh, soils, weather and boundary conditions.
+    initial
+        The pressure head at t = 0, m: a number, (e,) values on edges, or a function of arrays x
+        and z.
+    times
+        Output times, s, rising from 0.
+    options
+        Numerical choices.
+    every_step
+        Also give the state after each step between the output times.
+    fixed_until
+        A time, s. A fixed `options.time_step` holds up to the first of `times` that reaches it,
+        and steps adapt from there.
+
+    Yields
+    ------
+    State
+        In order of time, from t = 0. Each is solved only when it is asked for.
+
+    Raises
+    ------
+    ConvergenceError
+        If a step fails and cannot be shortened further.
     """
     outputs = np.array(times, dtype=float)
     if outputs.ndim != 1 or not outputs.size or outputs[0] != 0:
         raise ValueError("times must be a list that starts at 0")
     if not np.isfinite(outputs).all() or (np.diff(outputs) <= 0).any():
         raise ValueError("times must be finite and rising")
-    stepper = make_stepper(problem, options)
+    stepper = _make_stepper(problem, options)
     states = _march(problem, options, stepper, stepper.start(initial), outputs, fixed_until)
     return (state for state in states if every_step or state.is_output)
 
@@ -50,8 +73,44 @@ def solve(
     options: Options = DEFAULTS,
     every_step: bool = False,
 ) -> list[State]:
-    """All the states of `simulate` at once."""
+    """All the states of `simulate` at once.
+
+    Parameters
+    ----------
+    problem
+        The mesh, soils, weather and boundary conditions.
+    initial
+        The pressure head at t = 0, m: a number, (e,) values on edges, or a function of arrays x
+        and z.
+    times
+        Output times, s, rising from 0.
+    options
+        Numerical choices.
+    every_step
+        Also give the state after each step between the output times.
+
+    Returns
+    -------
+    list of State
+        In order of time, from t = 0.
+
+    Raises
+    ------
+    ConvergenceError
+        If a step fails and cannot be shortened further.
+    """
     return list(simulate(problem, initial, times, options, every_step))
+
+
+def _make_stepper(problem: Problem, options: Options) -> Stepper:
+    """Formulations are imported on demand, since each loads numba and scipy."""
+    if options.formulation == "consistent":
+        from seepage.paper import make_stepper
+
+        return make_stepper(problem, options)
+    from seepage.lumped import LumpedStepper
+
+    return LumpedStepper(problem, options)
 
 
 def _march(
@@ -82,17 +141,17 @@ def _march(
                 new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
             except StepFailure as failure:
                 iterations += failure.iterations
-                if time - failing_since > PROGRESS * output:
+                if time - failing_since > LEAST_PROGRESS * output:
                     failures, failing_since = 0, time
                 failures += 1
-                hopeless = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
-                if hopeless or not control.shorten(duration):
-                    raise _giving_up(failure, time, duration, options) from None
+                give_up = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
+                if give_up or not control.shorten(duration):
+                    raise _convergence_error(failure, time, duration, options) from None
                 continue
             iterations += new.iterations
             if not control.accepts(solution, new, duration):
                 continue
-            balance = _booked(balance, start, solution, new, duration)
+            balance = _updated_balance(balance, start, solution, new, duration)
             warnings += tuple(text for text in new.warnings if text not in warnings)
             solution, time, steps = new, end, steps + 1
             yield State(
@@ -108,7 +167,7 @@ def _mean_weather(problem: Problem, start: float, end: float) -> tuple[float, fl
     return rain, problem.evaporation.rate * dry_share
 
 
-def _booked(
+def _updated_balance(
     balance: Balance, start: Solution, old: Solution, new: Solution, duration: float
 ) -> Balance:
     flows = new.flows
@@ -127,7 +186,7 @@ def _booked(
     )
 
 
-def _giving_up(
+def _convergence_error(
     failure: StepFailure, time: float, duration: float, options: Options
 ) -> ConvergenceError:
     cures = ["check the soils and the boundary conditions there", "refine the mesh"]

@@ -1,11 +1,10 @@
-"""The seam between time stepping and a formulation.
+"""The interface between time stepping and a formulation.
 
 `simulate` chooses the steps, averages the weather over each and keeps the water balance.
 A `Stepper` solves one backward Euler step. It returns a new `Solution` and leaves the old one
 as it is, so that a step can be rejected and a `State` can be kept.
 """
 
-from importlib import import_module
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,11 +12,14 @@ from numpy.typing import ArrayLike
 
 from seepage.boundary import Flows
 from seepage.conditions import Head
-from seepage.problem import Options, Problem
 
 
 class ConvergenceError(Exception):
-    """The solver gave up. The message says when and where, and what to try."""
+    """No solution was found. The message says when and where, and what to try.
+
+    `simulate` and `solve` raise it when even shorter steps fail, and `steady_state` when there is
+    no steady state or none is reached.
+    """
 
 
 class StepFailure(Exception):
@@ -81,12 +83,3 @@ class Stepper(Protocol):
 
     def step(self, previous: Any, duration: float, rain: float, evaporation: float) -> Solution:
         """Advance one of its own solutions under mean rates (m/s), or raise `StepFailure`."""
-
-
-def make_stepper(problem: Problem, options: Options) -> Stepper:
-    """Formulations are imported on demand, since each loads compiled kernels."""
-    if options.formulation == "consistent":
-        return import_module("seepage.paper").make_stepper(problem, options)
-    from seepage.lumped import LumpedStepper
-
-    return LumpedStepper(problem, options)
