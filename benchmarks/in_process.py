@@ -5,6 +5,7 @@ import graphlib
 import importlib
 import io
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from rainslope.results.stored import SectionResult, StoredRun
 from rainslope.terrain.mesh_system import require_gmsh
 from workflow.steps import compile_kernels
 
-_LEFT_OUT = ("map_hazard", "write_report")
+_PICTURES = ("map_hazard", "write_report")
 
 
+@cache
 def load_kernels() -> None:
     """Each step forks a worker, which inherits these in place of loading them again."""
     require_gmsh()
@@ -29,9 +31,9 @@ def load_kernels() -> None:
 
 
 def run_study(
-    study: dict[str, Any] | Path, out: Path, overrides: Sequence[str] = ()
+    study: dict[str, Any] | Path, out: Path, overrides: Sequence[str] = (), report: bool = False
 ) -> list[SectionResult]:
-    """Every stage up to the tables. As in a real run, what `out` already holds is kept."""
+    """Every stage up to the tables, or the report. As in a real run, `out` keeps what it holds."""
     out.mkdir(parents=True, exist_ok=True)
     if isinstance(study, dict):
         (out / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
@@ -41,7 +43,7 @@ def run_study(
         job["outputs"][0]: (rule, job)
         for rule in plan.jobs
         for job in plan.jobs[rule].values()
-        if rule not in _LEFT_OUT
+        if report or rule not in _PICTURES
     }
     before = {
         output: {path for paths in job["inputs"].values() for path in paths if path in jobs}

@@ -9,11 +9,12 @@ import seepage
 from rainslope.arrays import Array
 from rainslope.model.section import Layers, Section, height
 
-_LEVELS = 28
+_FEWEST_LEVELS, _MOST_LEVELS = 28, 120
 _MOST_COLUMNS = 3000
 # The deepest interval over the shallowest: fronts are sharp near the ground, smooth at depth.
 _STRETCH = 12.0
 _OFF_CONTACT = 2e-5  # m
+_FRONT_LAG = 0.75  # rows; `python -m benchmarks.wetting_fronts` measures what is left
 _NOTABLE_BEND = 0.02  # of the cover, by which a contact may leave the line between two columns
 
 
@@ -40,6 +41,10 @@ class HeadSampler:
         self._beyond_layer = z - wanted
         points = np.column_stack([x.repeat(z.shape[1]), z.ravel()])
         self._interpolate = mesh.interpolator(points, regions.ravel())
+        cells = self._interpolate.cells.reshape(z.shape)
+        widths = np.ptp(mesh.points[mesh.triangles, 0], axis=1)
+        self.row_height: Array = (2 * mesh.areas / widths)[cells]
+        self.depth_in_layer: Array = lines[column, regions] - z
 
     def __call__(self, on_edges: NDArray[np.floating]) -> Array:
         """(time, edge) values as (time, column, level)."""
@@ -68,15 +73,28 @@ class Columns:
     ) -> None:
         self.x = _column_positions(section, layers, mesh)
         cover, contacts = section.cover(self.x)[:, None], section.contact_depths(layers, self.x)
-        share = (_STRETCH ** np.linspace(0, 1, _LEVELS) - 1) / (_STRETCH - 1)
+        rows = len(mesh.triangles) / len(mesh.boundaries["ground"]) / 2
+        levels = int(np.clip(1.5 * rows, _FEWEST_LEVELS, _MOST_LEVELS))
+        share = (_STRETCH ** np.linspace(0, 1, levels) - 1) / (_STRETCH - 1)
         # Perched water peaks on a contact, and saturation jumps across it.
         depths = np.hstack([cover * share, contacts - _OFF_CONTACT, contacts + _OFF_CONTACT])
         depths = np.sort(np.clip(depths, 0, cover), axis=1)
         inside = np.clip(depths, _OFF_CONTACT / 2, cover - _OFF_CONTACT / 2)
         layer = (contacts[:, None] < inside[..., None]).sum(axis=2)
         self.z: Array = height(section.profile.ground, self.x)[:, None] - depths
-        self.pressure_head = HeadSampler(mesh, self.x, depths, layer)
+        self._here = here = HeadSampler(mesh, self.x, depths, layer)
+        lag = np.minimum(_FRONT_LAG * here.row_height, here.depth_in_layer / 2)
+        self._above = HeadSampler(mesh, self.x, depths - lag, layer)
         self._soils = [(layer == n, soils[n]) for n in np.unique(layer)]
+
+    def pressure_head(self, on_edges: NDArray[np.floating]) -> Array:
+        """(time, edge) values as (time, column, level), with wetting fronts at their full depth.
+
+        The solver smears a front over a few rows, so its wet side, where slips start, lies too
+        shallow. A point therefore takes the head from a little higher up in its layer, if that
+        is the greater. Pressure that rises with depth stays as it is.
+        """
+        return np.maximum(self._here(on_edges), self._above(on_edges))
 
     def soil_property(self, name: str, pressure_head: Array) -> Array:
         """`effective_saturation` or `water_content` at the same points."""

@@ -1,6 +1,7 @@
 """The code that a job runs, derived from its imports, so that a change re-runs what it touches."""
 
 import ast
+import atexit
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,9 +10,11 @@ from functools import cache
 from importlib import machinery, metadata, util
 from pathlib import Path
 
+from rainslope.files import read_json, write_json
 from rainslope.store.records import digest
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_MOST_KNOWN = 2000
 _LIBRARIES = ("seepage", "stability")
 
 
@@ -76,17 +79,32 @@ def imported(roots: Iterable[Path]) -> tuple[set[Path], set[str]]:
 
 
 def _imports(file: Path) -> list[str]:
-    stat = file.stat()
-    return _parsed_imports(file, stat.st_size, stat.st_mtime_ns)
+    """Also those inside functions. `from a import b` gives a.b, which may be no module."""
+    known, key = _known_imports(), _sha256(file)
+    if key not in known:
+        known[key] = []
+        with suppress(SyntaxError, ValueError):
+            known[key] = list(_names(ast.parse(file.read_bytes())))
+    return known[key]
 
 
 @cache
-def _parsed_imports(file: Path, *version: int) -> list[str]:
-    """Also those inside functions. `from a import b` gives a.b, which may be no module."""
-    try:
-        return list(_names(ast.parse(file.read_bytes())))
-    except (SyntaxError, ValueError):
-        return []
+def _known_imports() -> dict[str, list[str]]:
+    """By the checksum of the source. Kept between runs, as parsing is most of planning."""
+    store, known = _PACKAGE / "__pycache__" / "imports.json", {}
+    with suppress(OSError, ValueError):
+        known = read_json(store)
+    if _sha256(Path(__file__)) != known.get("parser") or len(known) > _MOST_KNOWN:
+        known = {"parser": _sha256(Path(__file__))}
+    count = len(known)
+
+    @atexit.register
+    def keep() -> None:
+        with suppress(OSError):
+            if len(known) > count:
+                write_json(store, known)
+
+    return known
 
 
 def _names(node: ast.AST) -> Iterator[str]:

@@ -1,6 +1,8 @@
 """The command line, log and error handling that every step shares."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -31,6 +33,9 @@ def run_step(step: Callable[[Any], None]) -> None:
     settings, log_file = given.settings.absolute(), given.log.absolute()
 
     die_with_parent()
+    # Collecting garbage among freshly loaded libraries takes a fifth of a short job.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("GDAL_CACHEMAX", "256")
     logging.raiseExceptions = False
     try:

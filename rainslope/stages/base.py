@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from rainslope.stages.scope import Scope
 from rainslope.store.layout import job_file
+
+if TYPE_CHECKING:
+    from rainslope.stages.scope import Scope
 
 
 class Stage(BaseModel):
@@ -28,7 +30,7 @@ class Stage(BaseModel):
     code: str = ""  # a fingerprint of the code that it runs, which the planner adds
 
     @classmethod
-    def jobs(cls, scope: Scope) -> Iterator[Self]:
+    def jobs(cls, scope: "Scope") -> Iterator[Self]:
         """Every job that the study needs."""
         raise NotImplementedError
 

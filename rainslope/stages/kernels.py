@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
-from rainslope.config.stability import Method
 from rainslope.stages.base import Stage
-from rainslope.stages.scope import Scope
 from rainslope.store.layout import job_file
+
+if TYPE_CHECKING:  # these jobs mostly have nothing to do, so they must start quickly
+    from rainslope.config.stability import Method
+    from rainslope.stages.scope import Scope
 
 SEEPAGE_KERNELS = job_file("compile_kernels", "seepage")
 
 
-def stability_kernels(method: Method) -> Path:
+def stability_kernels(method: "Method") -> Path:
     """Bishop's method has kernels of its own, which are all that most studies need."""
     return job_file("compile_kernels", "bishop" if method.name == "bishop" else "stability")
 
@@ -23,7 +25,7 @@ class CompileKernels(Stage):
     job: Literal["seepage", "bishop", "stability"]
 
     @classmethod
-    def jobs(cls, scope: Scope) -> Iterator[Self]:
+    def jobs(cls, scope: "Scope") -> Iterator[Self]:
         yield cls(job="seepage")
         yield (bishop := cls(job="bishop"))
         if {stability_kernels(method) for method in scope.study.stability.method} - {

@@ -73,6 +73,14 @@ def run(config, *arguments, status=0):
     return rainslope("run", config, "--out", out, "--cores", 2, *arguments, status=status)
 
 
+def run_steps(config, *overrides, report=False):
+    """The same steps without Snakemake, which saves ten seconds where it is not the subject."""
+    from benchmarks.in_process import load_kernels, run_study
+
+    load_kernels()
+    run_study(config, config.parent / "results", overrides, report)
+
+
 def check(config):
     from rainslope.checks.study import check_study
     from rainslope.config.source import Source

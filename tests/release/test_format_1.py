@@ -109,8 +109,6 @@ def test_a_table_that_it_wrote_is_set_aside_once_the_study_drops_it(folder):
     out = folder / "results"
     table = (out / "thresholds.csv").read_bytes()
     dropped = ["thresholds=null", "probability=null", "output.report_sections=0"]
-    studies.run(
-        folder / "study.yaml", *(f"--set={o}" for o in [*dropped, "stability.method=bishop"])
-    )
+    studies.run_steps(folder / "study.yaml", *dropped, "stability.method=bishop")
     assert not (out / "thresholds.csv").exists()
     assert (out / "superseded/thresholds.csv").read_bytes() == table

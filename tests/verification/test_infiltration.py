@@ -7,7 +7,15 @@ import rasterio
 import shapely
 
 from seepage import Options
-from tests.rainslope.studies import NORTH, WEST, downhill, run, small_study, table, write_study
+from tests.rainslope.studies import (
+    NORTH,
+    WEST,
+    downhill,
+    run_steps,
+    small_study,
+    table,
+    write_study,
+)
 from tests.seepage.cases import PAPER_SOILS
 
 # mm stored of 120 in a closed 2 m column, by 1D finite volumes extrapolated to zero cell size
@@ -49,7 +57,7 @@ def test_a_storm_stores_what_a_converged_column_stores(tmp_path, refined, allowe
     if refined:
         study["mesh"] = {"refine": 6, "size": 30}
         study["seepage"]["step_tolerance"] = Options().step_tolerance / 6
-    run(write_study(tmp_path, study))
+    run_steps(write_study(tmp_path, study))
     rows = table(tmp_path / "results/summary.csv")
     errors = {
         r["section"]: 100 * float(r["storage_change_m2"]) - STORED[r["section"]] for r in rows

@@ -14,6 +14,7 @@ from tests.rainslope.studies import (
     SNAKEMAKE,
     rainslope,
     run,
+    run_steps,
     small_study,
     table,
     write_hillside,
@@ -44,11 +45,10 @@ def test_the_wheel_runs_the_example_outside_the_checkout(tmp_path):
     assert any(float(row["exfiltration_m2"]) > 0 for row in rows)
 
 
-def test_plain_snakemake_and_a_cluster_executor_give_what_the_command_gives(tmp_path):
+def test_a_cluster_executor_gives_what_local_steps_give(tmp_path):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     config = write_study(tmp_path, small_study())
-    plain = ["--cores", "2", "--configfile", config, "--config", f"out={tmp_path / 'plain'}"]
-    subprocess.run([*SNAKEMAKE, *plain], cwd=ROOT, check=True, capture_output=True)
+    run_steps(write_study(tmp_path / "local", small_study()))
     submit = [
         "--executor",
         "cluster-generic",
@@ -58,7 +58,7 @@ def test_plain_snakemake_and_a_cluster_executor_give_what_the_command_gives(tmp_
         "2",
     ]
     run(config, "--", *submit, "--seconds-between-status-checks", "1")
-    summary = (tmp_path / "plain/summary.csv").read_bytes()
+    summary = (tmp_path / "local/results/summary.csv").read_bytes()
     assert b",ok," in summary
     assert (tmp_path / "results/summary.csv").read_bytes() == summary
 

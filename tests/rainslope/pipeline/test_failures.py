@@ -16,6 +16,7 @@ from tests.rainslope.studies import (
     rainslope,
     rewritten,
     run,
+    run_steps,
     small_study,
     stamps,
     table,
@@ -73,7 +74,7 @@ def test_a_failed_section_is_unassessed_and_tried_again(tmp_path):
 
 def test_a_solver_that_cannot_converge_says_where_and_yields_no_fs(tmp_path):
     hopeless = {"initial": {"pressure_head": -50}, "time_step": "6 h", "max_iterations": 1}
-    run(write_study(tmp_path, small_study(seepage=hopeless)), status=1)
+    run_steps(write_study(tmp_path, small_study(seepage=hopeless)))
     (row,) = table(tmp_path / "results/summary.csv")
     assert (row["status"], row["fs_initial"], row["fs_min"]) == ("failed", "", "")
     assert re.search(r"t = .* x = .* z = ", row["message"])
@@ -87,7 +88,7 @@ def test_plugins_fail_their_own_rows_and_rerun_stability_alone(tmp_path):
         write_study(tmp_path, small_study(stability={"method": methods})),
         tmp_path / "results",
     )
-    run(config, status=1)
+    run_steps(config)
     raises, constant, bishop = table(out / "summary.csv")
     assert (raises["method"], raises["status"]) == ("mine.py:raises", "failed")
     assert "no such soil" in raises["message"]
@@ -107,7 +108,7 @@ def test_a_lost_job_is_reported_as_failed_and_never_with_its_old_fs(tmp_path):
         write_study(tmp_path, small_study(stability={"method": method})),
         tmp_path / "results",
     )
-    run(config)
+    run_steps(config)
     (tmp_path / "kill_job").touch()
     run(config, "--set", "stability.method.options.value=0.5", status=1)
     (row,) = table(out / "summary.csv")
@@ -118,7 +119,7 @@ def test_a_lost_job_is_reported_as_failed_and_never_with_its_old_fs(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
 def test_a_killed_run_resumes_to_the_same_result(tmp_path):
     config = write_study(tmp_path, small_study())
-    run(config)
+    run_steps(config)
     out = tmp_path / "killed"
     for moment in ("sections/*/profile.json", "logs/solve_seepage/*", "logs/summarize.log"):
         command = [*COMMAND, "run", config, "--out", out, "--cores", "1"]

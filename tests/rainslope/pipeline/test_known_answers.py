@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.rainslope.studies import LOAM, run, small_study, table, write_study
+from tests.rainslope.studies import LOAM, run_steps, small_study, table, write_study
 
 SLOPE = math.atan(0.5)
 PLANE = {"ground": [[0, 50], [100, 0]]}
 
 
 def summary(tmp_path, **changes):
-    run(write_study(tmp_path, small_study(**changes)))
+    run_steps(write_study(tmp_path, small_study(**changes)))
     return {row["section"]: row for row in table(tmp_path / "results/summary.csv")}
 
 
@@ -109,7 +109,7 @@ def test_an_ordinary_run_fails_just_above_a_threshold_and_stands_just_below(tmp_
             "antecedent": {"flooded": {"water_table_depth": 0}},
         },
     )
-    run(write_study(tmp_path, study))
+    run_steps(write_study(tmp_path, study))
     rows = table(tmp_path / "results/thresholds.csv")
     statuses = ["never_fails", "ok", "ok"] + ["unstable_before_rain"] * 3
     assert [row["status"] for row in rows] == statuses
@@ -124,7 +124,7 @@ def test_an_ordinary_run_fails_just_above_a_threshold_and_stands_just_below(tmp_
         for hours, intensity in found.items()
         for side, factor in (("above", 1.05), ("below", 0.95))
     }
-    run(write_study(tmp_path, study))
+    run_steps(write_study(tmp_path, study))
     for row in table(tmp_path / "results/summary.csv"):
         assert (float(row["fs_min"]) <= 1) == row["scenario"].endswith("above")
         assert bool(row["t_failure_h"]) == row["scenario"].endswith("above")

@@ -19,6 +19,7 @@ from tests.rainslope.studies import (
     downhill,
     rewritten,
     run,
+    run_steps,
     small_study,
     stamps,
     table,
@@ -127,7 +128,7 @@ def test_a_plugins_helper_is_watched_and_forcing_recomputes(tmp_path):
     for name, text in (("mine.py", PLUGIN), ("lib/helper.py", "FS = 1.5"), ("factor.txt", "1")):
         (tmp_path / name).write_text(text)
     config = write_study(tmp_path, small_study(**STATIC, stability={"method": "mine.py:constant"}))
-    run(config)
+    run_steps(config)
     (tmp_path / "lib/helper.py").write_text("FS = 0.75")
     before = stamps(tmp_path / "results")
     run(config)
@@ -149,7 +150,7 @@ def test_a_tile_in_a_nested_vrt_is_watched_even_if_its_date_is_old(tmp_path):
     mapped = {"terrain": {"dtm": "outer.vrt"}, "sections": {"lines": {"A": downhill(41)}}}
     dry = {"soils": [LOAM | {"cohesion": 0}], "stability": {"water": "none"}}
     config = write_study(tmp_path, small_study(**STATIC, **mapped, **dry))
-    run(config)
+    run_steps(config)
     gentle = lowest(tmp_path)
     with rasterio.open(tile, "r+") as raster:
         raster.write(2 * raster.read())
@@ -160,7 +161,7 @@ def test_a_tile_in_a_nested_vrt_is_watched_even_if_its_date_is_old(tmp_path):
 
 def test_a_dry_run_with_other_settings_costs_nothing_and_lost_records_hide_no_change(tmp_path):
     config, out = write_study(tmp_path, small_study(**STATIC)), tmp_path / "results"
-    run(config)
+    run_steps(config, report=True)
     before, fs = stamps(out), lowest(tmp_path)
     assert "assess_stability" in run(config, "--set", "soils.0.cohesion=1", "--", "-n")
     run(config)

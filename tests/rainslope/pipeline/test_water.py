@@ -12,7 +12,7 @@ from tests.rainslope.studies import (
     NORTH,
     WEST,
     downhill,
-    run,
+    run_steps,
     small_study,
     table,
     write_hillside,
@@ -135,7 +135,7 @@ def test_warnings_of_trials_and_realizations_reach_the_tables_and_the_report(tmp
         thresholds={"durations": "12 h"},
         probability={"strength_samples": 3},
     )
-    run(write_study(tmp_path, study))
+    run_steps(write_study(tmp_path, study), report=True)
     page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
     for analysis in ("thresholds", "probability"):
         (found,) = table(tmp_path / f"results/{analysis}.csv")

@@ -6,7 +6,7 @@ import pytest
 from rainslope.model.storms import Hyetograph
 from rainslope.report.analysis_figures import greatest_intensities
 from rainslope.store.series import read_series
-from tests.rainslope.studies import BANK, run, small_study, table, write_study
+from tests.rainslope.studies import BANK, run_steps, small_study, table, write_study
 
 NAME = "</script><img src=x onerror=alert(1)> $a_b^$"
 
@@ -28,7 +28,7 @@ def out(tmp_path_factory):
         seepage={"initial": {"water_table_depth": 1.3}},
         piezometers={"P1": well},
     )
-    run(write_study(folder, study))
+    run_steps(write_study(folder, study), report=True)
     return folder / "results"
 
 
