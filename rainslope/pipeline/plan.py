@@ -115,13 +115,16 @@ def _all_jobs(scope: Scope) -> Iterator[Stage]:
     for module in pkgutil.iter_modules(stages.__path__, f"{stages.__name__}."):
         importlib.import_module(module.name)
 
-    @cache
-    def code(rule: str, library: str | None, *files: Path) -> str:
-        root = fingerprints.library_files(library)[0] if library else bundle.STEPS / f"{rule}.py"
-        return fingerprints.code_fingerprint([root, *files])
-
+    of_users_code = cache(lambda *files: fingerprints.code_fingerprint(files))
     for stage in Stage.__subclasses__():
         for job in stage.jobs(scope):
             users_code = [file for file in users_files(job) if file.suffix == ".py"]
-            job.code = code(job.rule, job.library, *users_code)
+            job.code = _own_code(job.rule, job.library)
+            job.code += of_users_code(*users_code) if users_code else ""
             yield job
+
+
+@cache
+def _own_code(rule: str, library: str | None) -> str:
+    root = fingerprints.library_files(library)[0] if library else bundle.STEPS / f"{rule}.py"
+    return fingerprints.code_fingerprint([root])

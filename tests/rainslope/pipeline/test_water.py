@@ -7,6 +7,7 @@ import shapely
 
 from benchmarks.in_process import load_kernels, run_study
 from rainslope.config.study import load_study
+from seepage import TEXTURES
 from tests.rainslope.studies import (
     LOAM,
     NORTH,
@@ -141,3 +142,22 @@ def test_warnings_of_trials_and_realizations_reach_the_tables_and_the_report(tmp
         (found,) = table(tmp_path / f"results/{analysis}.csv")
         assert "lies on max_length" in found["message"]
         assert f"{analysis}: the critical surface lies on max_length" in page
+
+
+def test_a_slip_at_a_sharp_wetting_front_has_green_and_ampts_depth(tmp_path):
+    """Silty clay wets almost as a piston; its capillary fringe adds up to 2% to FS."""
+    law, rain, beta = TEXTURES["silty_clay"], 1.0, np.radians(30)
+    study = small_study(
+        bedrock={"depth": 3},
+        sections={"profiles": {"plane": {"ground": [[0, 40 * np.tan(beta).item()], [40, 0]]}}},
+        soils=[LOAM | {"texture": "silty_clay", "ks": 5e-7}],
+        scenarios={"storm": {"rain": {"intensity": f"{rain} mm/h", "duration": "60 h"}}},
+        seepage={"initial": {"pressure_head": -5}, "output_every": "2 h"},
+        stability={"method": "infinite_slope", "entry": [18, 22]},
+    )
+    history = run_study(study, tmp_path)[0].assessment("storm", "infinite_slope")
+    room = (law.theta_s - law.theta_r) * (1 - (1 + (5 * law.alpha) ** law.n) ** (1 / law.n - 1))
+    stress = 19 * rain / 1000 * history.times[20:] / 3600 / room
+    friction = stress * np.cos(beta) ** 2 * np.tan(np.radians(32))
+    excess = history.fs[20:] / ((3 + friction) / (stress * np.sin(beta) * np.cos(beta))) - 1
+    assert abs(excess).max() < 0.03
