@@ -9,8 +9,11 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: install  ## run the example in config/
 	$(BIN)/rainslope run config/config.yaml
 
+# Kernels first, or each worker would compile them. Three workers suit two cores, as tests often wait.
 test: .venv/dev-installed system
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --durations 15
+	printf 'seepage\nstability\n' | xargs -n 1 -P 2 $(BIN)/python -c \
+		'import sys; from workflow.steps.compile_kernels import load_kernels; load_kernels(sys.argv[1])'
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --durations 15
 
 # The libraries and the readers, the Python API, and the first release's results.
 QUICK := tests/seepage tests/stability tests/rainslope tests/release --ignore tests/rainslope/pipeline

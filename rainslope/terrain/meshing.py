@@ -1,5 +1,6 @@
 """Triangles that follow a section's soil layers, in thin rows at the ground."""
 
+import ctypes
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -103,9 +104,11 @@ def _triangulate(points: Array, lines: dict[Edge, int]) -> tuple[Array, Indices]
 def _delaunay(points: Array) -> Indices:
     """gmsh's Delaunay triangles, anticlockwise."""
     gmsh = require_gmsh()
-    # gmsh inserts points in a random order, so a rectangle's diagonal must not be left to it.
+    # The corners of a rectangle lie on one circle, so its diagonal needs a tie-break.
     jitter = np.random.default_rng(0).uniform(-1e-9, 1e-9, points.shape)
     with _GMSH_LOCK:
+        # gmsh also shifts points by C's rand(), so a mesh would depend on those made before it.
+        ctypes.CDLL(None).srand(1)
         started_here = not gmsh.isInitialized()
         if started_here:
             gmsh.initialize([], readConfigFiles=False, interruptible=False)

@@ -2,6 +2,7 @@ import html
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -48,7 +49,10 @@ def test_the_wheel_runs_the_example_outside_the_checkout(tmp_path):
 def test_a_cluster_executor_gives_what_local_steps_give(tmp_path):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     config = write_study(tmp_path, small_study())
-    run_steps(write_study(tmp_path / "local", small_study()))
+    run_steps(config, report=True)
+    summary = (tmp_path / "results/summary.csv").read_bytes()
+    shutil.rmtree(tmp_path / "results/sections/bank/storm")
+    (tmp_path / "results/summary.csv").unlink()
     submit = [
         "--executor",
         "cluster-generic",
@@ -58,7 +62,6 @@ def test_a_cluster_executor_gives_what_local_steps_give(tmp_path):
         "2",
     ]
     run(config, "--", *submit, "--seconds-between-status-checks", "1")
-    summary = (tmp_path / "local/results/summary.csv").read_bytes()
     assert b",ok," in summary
     assert (tmp_path / "results/summary.csv").read_bytes() == summary
 

@@ -56,7 +56,7 @@ def test_a_failed_section_is_unassessed_and_tried_again(tmp_path):
         terrain={"dtm": "dtm.tif"}, sections={"lines": lines}, mesh={"size": 2, "max_cells": 900}
     )
     config, out = write_study(tmp_path, study), tmp_path / "results"
-    assert "FAILED long" in run(config, status=1)
+    run_steps(config, report=True)
     short, long = table(out / "summary.csv")
     assert (short["status"], long["status"], long["fs_min"]) == ("ok", "failed", "")
     assert "max_cells" in long["message"]
@@ -67,7 +67,7 @@ def test_a_failed_section_is_unassessed_and_tried_again(tmp_path):
     assert np.isnan(near_long[0])
 
     before = stamps(out)
-    run(config, status=1)
+    assert "FAILED long" in run(config, status=1)
     assert "mesh.json" in rewritten(before, out)
     assert "pressure.nc" not in rewritten(before, out)
 

@@ -16,7 +16,6 @@ from tests.rainslope.studies import (
     downhill,
     rewritten,
     run,
-    run_steps,
     small_study,
     stamps,
     table,
@@ -151,7 +150,7 @@ def test_bedrock_realizations_differ_and_do_not_depend_on_the_cores(study):
     on_two_cores = table(samples)
     assert len({row["fs_min"] for row in on_two_cores}) == 6
     shutil.rmtree(out / "sections")
-    run_steps(study, sampling)  # one job at a time
+    run(study, "--set", sampling, "--cores", 1)
     assert table(samples) == on_two_cores
 
 

@@ -64,8 +64,9 @@ def test_bare_rock_is_reported_and_keeps_the_section_in_one_piece():
     assert shapely.union_all(shapely.polygons(mesh.points[mesh.triangles])).geom_type == "Polygon"
 
 
-def test_meshing_is_silent_and_repeatable(capfd):
-    first, second = (mesh_section(*rough_section(3)) for _ in range(2))
+@pytest.mark.parametrize("lines", [rough_section(3), plane(20, 1)], ids=["rough", "rectangles"])
+def test_meshing_is_silent_and_repeatable(capfd, lines):
+    first, second = (mesh_section(*lines) for _ in range(2))
     assert np.array_equal(first.points, second.points)
     assert np.array_equal(first.triangles, second.triangles)
     assert capfd.readouterr() == ("", "")
