@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from rainslope.config.base import Model
 from rainslope.config.study import Study
 from rainslope.config.units import DAY, HOUR
 
@@ -33,8 +34,16 @@ _WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false
 
 
 def json_schema() -> Schema:
+    _build(Model)
     schema = _as_written(Study.model_json_schema(mode="validation"))
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _build(model: type[Model]) -> None:
+    """Models are built on first use, and older pydantic cannot write an unbuilt one's default."""
+    model.model_rebuild()
+    for subclass in model.__subclasses__():
+        _build(subclass)
 
 
 def _as_written(node: Any) -> Any:
