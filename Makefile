@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e
 
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -39,6 +39,7 @@ reference: install  ## rewrite the JSON schema and docs/config.md from the confi
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned packages into .venv; this takes a minute or two."
 	$(INSTALL) .
+	@$(BIN)/python -m compileall -qq -j 0 .venv/lib || true  # on all cores, unlike pip
 	@touch $@
 
 .venv/dev-installed: .venv/installed

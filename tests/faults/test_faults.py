@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.in_process import load_kernels, run_study
 from rainslope.errors import InputError
-from tests.rainslope.studies import check, rainslope, table
+from tests.rainslope.studies import check, table
 
 HERE = Path(__file__).parent
 STILL_RISING = "pressure is still rising"
@@ -126,7 +126,8 @@ def test_evaporation_from_very_dry_sand_takes_few_steps(run):
 
 def test_the_report_tells_of_suction_and_of_a_minimum_yet_to_come(tmp_path):
     config = HERE / "suction_and_late_fall/cut.yaml"
-    rainslope("run", config, "--out", tmp_path, "--set", "stability.method=bishop")
+    load_kernels()
+    run_study(config, tmp_path, ["stability.method=bishop"], report=True)
     (row,) = table(tmp_path / "summary.csv")
     assert float(row["fs_min"]) == pytest.approx(1.40, abs=0.01)
     assert float(row["fs_min"]) - float(row["fs_min_no_suction"]) == pytest.approx(0.32, abs=0.01)

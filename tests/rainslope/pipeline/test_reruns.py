@@ -16,6 +16,7 @@ from tests.rainslope.studies import (
     downhill,
     rewritten,
     run,
+    run_steps,
     small_study,
     stamps,
     table,
@@ -141,17 +142,20 @@ def test_a_new_section_and_scenario_compute_only_what_is_new(study):
     )
 
 
-def test_bedrock_realizations_differ_and_do_not_depend_on_the_cores(study):
-    out, sampling = study.parent / "results", "probability={realizations: 6, strength_samples: 1}"
+def test_bedrock_realizations_differ_and_do_not_depend_on_the_cores(study, tmp_path):
+    out, samples = study.parent / "results", "sections/A/storm/*samples.csv"
+    sampling = [
+        "probability={realizations: 6, strength_samples: 1}",
+        "stability.method=infinite_slope",
+    ]
     before = stamps(out)
-    run(study, "--set", sampling)
+    run(study, *(f"--set={setting}" for setting in sampling))
     assert not rewritten(before, out) & (GEOMETRY | SEEPAGE)
-    (samples,) = out.glob("sections/A/storm/*samples.csv")
-    on_two_cores = table(samples)
+    on_two_cores = table(next(out.glob(samples)))
     assert len({row["fs_min"] for row in on_two_cores}) == 6
-    shutil.rmtree(out / "sections")
-    run(study, "--set", sampling, "--cores", 1)
-    assert table(samples) == on_two_cores
+    alone = shutil.copytree(study.parent, tmp_path / "alone", ignore=lambda *_: ["results"])
+    run_steps(alone / "study.yaml", *sampling)
+    assert table(next((alone / "results").glob(samples))) == on_two_cores
 
 
 def test_a_deleted_result_is_made_again_as_it_was(study):

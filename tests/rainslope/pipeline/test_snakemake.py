@@ -206,6 +206,7 @@ def test_sigterm_leaves_no_job_running(tmp_path, on_cluster):
         "1",
     ]
     config = write_study(tmp_path, small_study(**STATIC, stability={"method": "mine.py:waits"}))
+    run_steps(config, "stability.method=bishop")
     command = [*COMMAND, "run", config, "--out", tmp_path / "results", "--", *cluster * on_cluster]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         while not jobs.exists():
