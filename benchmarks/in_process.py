@@ -23,11 +23,11 @@ _PICTURES = ("map_hazard", "write_report")
 
 
 @cache
-def load_kernels() -> None:
+def _load_kernels(which: str) -> None:
     """Each step forks a worker, which inherits these in place of loading them again."""
-    require_gmsh()
-    for which in ("seepage", "stability"):
-        compile_kernels.load_kernels(which)
+    if which == "seepage":
+        require_gmsh()
+    compile_kernels.load_kernels(which)
 
 
 def run_study(
@@ -39,6 +39,8 @@ def run_study(
         (out / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
     config = out / "study.yaml" if isinstance(study, dict) else study
     plan = make_plan(Source.read(config).with_overrides(overrides), out)
+    for which in plan.jobs["compile_kernels"]:
+        _load_kernels(which)
     jobs = {
         job["outputs"][0]: (rule, job)
         for rule in plan.jobs

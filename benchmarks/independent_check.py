@@ -17,7 +17,7 @@ from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
 
 import seepage
 from benchmarks.brute_force import LEVELS, BruteForce
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from benchmarks.random_studies import Study, layered_study, long_plane_study
 from rainslope.results.stored import SectionResult
 from rainslope.store.meshes import read_mesh
@@ -107,7 +107,6 @@ def main() -> int:
     parser.add_argument("--sections", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=0)
     given = parser.parse_args()
-    load_kernels()
     print("seed  check        pipeline  independent  excess")
     excesses = []
     for seed in range(given.first_seed, given.first_seed + given.sections):

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from benchmarks.random_studies import Study, layered_study
 from rainslope.results.stored import SectionResult
 
@@ -238,7 +238,6 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", choices=PROPERTIES, default=list(PROPERTIES))
     given = parser.parse_args()
-    load_kernels()
     seeds = range(given.first_seed, given.first_seed + given.studies)
     table = np.array([list(breaches(seed, given.only).values()) for seed in seeds])
     print("property     worst   seed  over 2%  failed with a cause")

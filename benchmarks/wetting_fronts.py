@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from benchmarks.random_studies import Study
 from seepage import TEXTURES
 
@@ -57,7 +57,6 @@ def main() -> int:
     parser.add_argument("--studies", type=int, default=48)
     parser.add_argument("--first-seed", type=int, default=0)
     given = parser.parse_args()
-    load_kernels()
     found = []
     for seed in range(given.first_seed, given.first_seed + given.studies):
         with tempfile.TemporaryDirectory() as folder:

@@ -163,6 +163,11 @@ class Results:
 
         return _Figures(Content.drawings(self._run))
 
+    @property
+    def screening(self) -> dict[str, Any] | None:
+        """What screening/screening.json holds: the maps' files, and each scenario's totals."""
+        return self._run.screening
+
     def history(
         self, section: str | None = None, scenario: str | None = None, method: str | None = None
     ) -> pd.DataFrame:

@@ -9,11 +9,16 @@ from rainslope.files import read_json, write_json
 
 # A file this small is read again each time, which is safe even where timestamps are coarse.
 _REMEMBERED_BYTES = 5_000_000
+_RASTERS = {".tif", ".tiff", ".asc", ".img", ".vrt", ".sdat", ".bil", ".flt", ".grd", ".jp2"}
 _SIDECARS = {
     ".shp": (".dbf", ".shx", ".prj", ".cpg"),
     ".tab": (".dat", ".map", ".id"),
     ".mif": (".mid",),
 }
+
+
+def is_raster(path: Path) -> bool:
+    return path.suffix.lower() in _RASTERS
 
 
 def dataset_files(paths: Iterable[Path], raster: bool = False) -> list[Path]:
@@ -26,7 +31,7 @@ def dataset_files(paths: Iterable[Path], raster: bool = False) -> list[Path]:
             found |= dict.fromkeys(sorted(part for part in path.rglob("*") if part.is_file()))
         elif path not in found:
             found[path] = None
-            waiting += _raster_parts(path) if raster else _sidecars(path)
+            waiting += _raster_parts(path) if raster or is_raster(path) else _sidecars(path)
     return list(found)
 
 
@@ -55,7 +60,7 @@ def checksums(files: Iterable[Path], memory: Path) -> dict[str, str]:
     for file in sorted(file for file in set(files) if file.is_file()):
         stat = file.stat()
         stamp = f"{file} {stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
-        found[str(file)] = known.get(stamp) or _sha256(file)
+        found[str(file)] = known.get(stamp) or sha256(file)
         if stat.st_size > _REMEMBERED_BYTES:
             known[stamp] = found[str(file)]
     if len(known) > noted:
@@ -63,6 +68,6 @@ def checksums(files: Iterable[Path], memory: Path) -> dict[str, str]:
     return found
 
 
-def _sha256(file: Path) -> str:
+def sha256(file: Path) -> str:
     with file.open("rb") as content:
         return hashlib.file_digest(content, "sha256").hexdigest()

@@ -48,7 +48,9 @@ class Boundary:
         self.edges = np.r_[self.ground, np.setdiff1d(outline, self.ground)]
         self.cells = mesh.edge_cells[self.edges, 0]
         self.lengths = mesh.lengths[self.edges]
-        self._upward = mesh.outward_normals(self.edges)[:, 1]
+        self.widths = mesh.widths[self.cells]
+        self._areas = self.lengths * self.widths
+        self._upward = mesh.outward_normals(self.edges)[:, 1] * self.widths
         count = len(self.edges)
         self.open_ground = np.arange(count) < len(self.ground)  # where rain and evaporation act
         self.fixed = np.zeros(count, bool)
@@ -84,11 +86,11 @@ class Boundary:
             elif condition.total_head is not None:
                 self.head[rows] = heads_at(condition.total_head, points, what) - points[:, 1]
         elif isinstance(condition, Flux):
-            self.source[rows] = condition.inflow * self.lengths[rows]
+            self.source[rows] = condition.inflow * self._areas[rows]
         elif isinstance(condition, FreeDrainage):
             self.drainage[rows] = (-self._upward[rows]).clip(min=0)
         elif isinstance(condition, Leakage):
-            self.leakance[rows] = condition.conductance * self.lengths[rows]
+            self.leakance[rows] = condition.conductance * self._areas[rows]
             self.source[rows] = self.leakance[rows] * condition.pressure_head
         self.open_ground[rows] = False
 

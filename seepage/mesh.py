@@ -28,6 +28,9 @@ class Mesh(MeshGeometry):
     boundaries
         Named parts of the outline, each as (k, 2) pairs of point numbers. Rain and evaporation
         act on the one named "ground".
+    widths
+        (m,) each triangle's relative width across the section, by default 1. Where it shrinks
+        downhill, flow converges. Volumes and flows are then those of that width.
 
     Attributes
     ----------
@@ -38,9 +41,15 @@ class Mesh(MeshGeometry):
     """
 
     boundaries: Mapping[str, np.ndarray]
+    widths: np.ndarray = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        count = len(self.triangles)
+        widths = np.ones(count) if self.widths is None else np.array(self.widths, dtype=float)
+        if widths.shape != (count,) or not np.all((widths > 0) & (widths < np.inf)):
+            raise ValueError("widths must be one positive number for each triangle")
+        vars(self)["widths"] = widths
         vars(self)["boundaries"] = {
             name: point_numbers(f"boundary {name!r}", pairs, 2, len(self.points))
             for name, pairs in self.boundaries.items()

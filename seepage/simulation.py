@@ -107,6 +107,8 @@ def _make_stepper(problem: Problem, options: Options) -> Stepper:
     if options.formulation == "consistent":
         from seepage.paper import make_stepper
 
+        if (problem.mesh.widths != 1).any():
+            raise ValueError("a mesh with widths needs the lumped formulation")
         return make_stepper(problem, options)
     from seepage.lumped import LumpedStepper
 

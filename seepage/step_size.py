@@ -51,7 +51,10 @@ class AdaptiveSteps:
         count = max(int((right - left) / width), 1)
         width = (right - left) / count
         self._strips = ((stepper.centres[:, 0] - left) / width).astype(int).clip(0, count - 1)
-        areas = np.bincount(self._strips, stepper.volumes).clip(max=width * SHALLOW_DEPTH)
+        by_x = np.argsort(mesh.centroids[:, 0])
+        middles = left + width * (np.arange(self._strips.max() + 1) + 0.5)
+        across = np.interp(middles, mesh.centroids[by_x, 0], mesh.widths[by_x])
+        areas = np.bincount(self._strips, stepper.volumes).clip(max=width * across * SHALLOW_DEPTH)
         # The same error in water changes the head far more in a clay than in a sand.
         deficit = stepper.water_at(0.0) - np.minimum(start.water, stepper.water_at(-1.0))
         self._weights = 1 / (np.maximum(deficit / stepper.volumes, 1e-3) * areas[self._strips])

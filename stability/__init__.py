@@ -15,6 +15,7 @@ from stability.model import (
     Surcharge,
     TensionCrack,
 )
+from stability.planes import SlipPlanes, infinite_slope
 from stability.plugins import load_method, plugin_source
 from stability.result import Result
 from stability.surfaces import Circle, Polyline, Search
@@ -34,6 +35,7 @@ __all__ = [
     "Search",
     "SliceMethod",
     "Slices",
+    "SlipPlanes",
     "Slope",
     "StabilityError",
     "Surcharge",
@@ -42,6 +44,7 @@ __all__ = [
     "analyse_variants",
     "check_plugin",
     "evaluate_circles",
+    "infinite_slope",
     "load_method",
     "plugin_source",
 ]

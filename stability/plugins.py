@@ -41,19 +41,20 @@ def load_method(name: str, options: Mapping[str, Any] | None = None) -> LoadedMe
     options
         Keyword arguments: of a class when it is made, of a function at every call.
     """
-    file = _file_and_attribute(name)
-    if name in BUILT_IN:
-        target: Any = BUILT_IN[name]
-    elif file:
+    target = BUILT_IN[name] if name in BUILT_IN else find_plugin(name)
+    return _instantiate(name, target, dict(options or {}))
+
+
+def find_plugin(name: str) -> Any:
+    """The object that an entry point or "file.py:name" stands for."""
+    if file := _file_and_attribute(name):
         module = _import_file(name, file[0])
         if not hasattr(module, file[1]):
             raise PluginError(f"stability method '{name}': {file[0].name} defines no '{file[1]}'")
-        target = getattr(module, file[1])
-    else:
-        entry = _entry_point(name)
-        with blaming(name, "could not be imported:"):
-            target = entry.load()
-    return _instantiate(name, target, dict(options or {}))
+        return getattr(module, file[1])
+    entry = _entry_point(name)
+    with blaming(name, "could not be imported:"):
+        return entry.load()
 
 
 def as_loaded(method: Any) -> LoadedMethod:

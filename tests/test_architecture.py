@@ -13,8 +13,8 @@ APPLICATION = {"rainslope", "workflow", "snakemake", "rasterio", "geopandas", "p
 # Each part of the application imports only those before it. docs/development.md has the same list.
 PARTS = [
     *("arrays", "bundle", "notices", "progress", "files", "datasets", "errors", "text"),
-    *("config", "readers", "terrain", "store", "model", "uncertainty", "checks", "stages"),
-    *("pipeline", "results", "report", "paper", "system_setup", "api", "cli", "__main__"),
+    *("config", "readers", "terrain", "store", "model", "uncertainty", "screening", "checks"),
+    *("stages", "pipeline", "results", "report", "paper", "system_setup", "api", "cli", "__main__"),
 ]
 SOURCES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(

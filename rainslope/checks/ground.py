@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rainslope.checks.findings import Findings
+from rainslope.config.geometry import DepthRule
 from rainslope.config.inputs import VectorFile
 from rainslope.config.messages import nearest
+from rainslope.config.stability import RootMap
 from rainslope.config.study import Study
 from rainslope.errors import InputError, SectionError
 from rainslope.store.records import Record
@@ -48,7 +50,7 @@ def read_ground(study: Study, findings: Findings) -> Ground:
         problem = "a line has this name too"
         raise findings.source.error(("sections", "profiles", name), problem, "Rename one.")
     lay_tiles(study, dtm, ground, findings)
-    _check_zones(study, dtm, findings)
+    _check_class_maps(study, dtm, findings)
     ground.inventory = _inventory(study, dtm, findings)
     return ground
 
@@ -79,6 +81,10 @@ def _read_bedrock(study: Study, dtm: "Raster", findings: Findings) -> None:
 
         depth = open_depth(bedrock.depth, dtm)
         findings.add("Bedrock", depth)
+    elif bedrock and isinstance(bedrock.depth, DepthRule):
+        shape, unit = ("slope", "degrees") if bedrock.depth.slope else ("curvature", "1/m")
+        pairs = ", ".join(f"{depth:g} m at {at:g} {unit}" for at, depth in bedrock.depth.table)
+        findings.note("Bedrock", f"depth by the ground's {shape}: {pairs:.300}")
     elif bedrock:
         findings.note("Bedrock", f"{bedrock.depth:g} m below the ground everywhere")
 
@@ -141,25 +147,36 @@ def lay_tiles(study: Study, dtm: "Raster", ground: Ground, findings: Findings) -
     )
 
 
-def _check_zones(study: Study, dtm: "Raster", findings: Findings) -> None:
-    zones = study.zones
-    if zones is None:
-        return
-    from rainslope.readers.vectors import read_polygons
+def _check_class_maps(study: Study, dtm: "Raster", findings: Findings) -> None:
+    zones, roots = study.zones, study.stability.roots
+    if zones:
+        _check_classes(zones, list(zones.soils), ("zones", "soils"), dtm, findings)
+        if study.sections.profiles:
+            findings.warn(
+                "Profiles have no place on the map, so they take `soils`, not the zones'."
+            )
+    if isinstance(roots, RootMap):
+        _check_classes(roots, list(roots.classes), ("stability", "roots", "classes"), dtm, findings)
 
-    polygons = read_polygons(zones, dtm)
-    findings.add("Soils", polygons)
-    present = sorted(set(polygons.names))
-    for name in zones.soils:
+
+def _check_classes(
+    file: VectorFile, names: list[str], key: tuple[str, ...], dtm: "Raster", findings: Findings
+) -> None:
+    from rainslope.readers.class_maps import open_class_map
+
+    classes, of_soils = open_class_map(file, dtm, names), key[0] == "zones"
+    findings.add("Soils" if of_soils else "Land cover", classes)
+    present = classes.present()
+    # A land cover's legend may list more than one map has, but a misspelt zone would lose its soil.
+    for name in names if of_soils else ():
         if name not in present:
             cure = f"{nearest(name, present)} Or name the right attribute in zones.field."
-            problem = f"{zones.file.name} has no such zone"
-            raise findings.source.error(("zones", "soils", name), problem, cure)
-    if missing := [name for name in present if name not in zones.soils]:
-        cure = "List each under zones.soils, with null for those that keep `soils`."
-        raise InputError(zones.file, "", f"no soils are given for {', '.join(missing[:20])}", cure)
-    if study.sections.profiles:
-        findings.warn("Profiles have no place on the map, so they take `soils`, not the zones'.")
+            problem = f"{file.file.name} has no such zone"
+            raise findings.source.error((*key, name), problem, cure)
+    if missing := [name for name in present if name not in names]:
+        what, kept = ("soils", "keep `soils`") if of_soils else ("roots", "have none")
+        cure = f"List each under {'.'.join(key)}, with null for those that {kept}."
+        raise InputError(file.file, "", f"no {what} are given for {', '.join(missing[:20])}", cure)
 
 
 def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Record | None:
@@ -175,7 +192,13 @@ def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Record | None
         corners = np.reshape(dtm.bounds, (2, 2))
         extra = np.random.default_rng(0).uniform(corners[0], corners[1], (_BACKGROUND_POINTS, 2))
         extra = extra[np.isfinite(dtm.sample(*extra.T))]
+        if points.scars:
+            import shapely
+
+            within = shapely.STRtree(points.scars).query(shapely.points(extra), "intersects")[0]
+            extra = np.delete(extra, within, axis=0)
         x, y = np.append(x, extra[:, 0]), np.append(y, extra[:, 1])
         slid = np.append(slid, np.zeros(len(extra), dtype=bool))
-        findings.note("Inventory", f"{len(extra)} random points stand in for stable ground")
+        ground = "all assessed cells" if study.screening else f"{len(extra)} random points"
+        findings.note("Inventory", f"{ground} stand in for stable ground")
     return {"x": x.tolist(), "y": y.tolist(), "landslide": slid.tolist(), "background": background}

@@ -32,7 +32,7 @@ def check_places(study: Study, ground: Ground, findings: Findings) -> None:
                 problem = f"the line lies outside {section}, and is taken as level there"
                 findings.warn(str(findings.source.error(key, problem, "Check its x values.")))
     level = study.stability.standing_water
-    if isinstance(level, float) and not (ground.lines or ground.tiles):
+    if isinstance(level, float) and ground.profiles and not study.sections.on_map:
         lowest = min(z for profile in ground.profiles.values() for _, z in profile["ground"])
         if level <= lowest:
             problem = f"it covers no ground, whose lowest point is at {lowest:g} m"

@@ -1,6 +1,9 @@
 """How much work a study is, for `rainslope check`."""
 
+from collections import Counter
+
 from rainslope.checks.study import CheckedStudy
+from rainslope.screening.runs import screen_runs
 
 _RUNS_PER_THRESHOLD = 7
 
@@ -14,7 +17,17 @@ def job_size(checked: CheckedStudy) -> list[str]:
     more = ", and more until pressure has peaked" * any(
         s.until_peak for s in checked.storms.values()
     )
-    lines = [
+    runs = Counter(run.kind for run in screen_runs(study))
+    lines = [f"screening: {runs['storm']} storm(s)"] if runs else []
+    if runs["threshold"]:
+        lines += [f"and {runs['threshold']} threshold map(s), each costing about 20 storms"]
+    if runs["probability"] and checked.design:
+        lines += [f"and {runs['probability'] * checked.design.realizations} storms for probability"]
+    if not study.sections.any:
+        return lines
+    worst = study.sections.worst
+    traced += f", and up to {worst.count} through the worst places" if worst else ""
+    lines += [
         f"sections: {len(ground.drawn):,} drawn{traced}",
         f"on each: {len(study.scenarios)} seepage run(s), and {len(study.stability.method)} "
         f"method(s) at {times:,} output times{more}",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground, read_ground
 from rainslope.checks.places import check_places
+from rainslope.checks.screening import check_screening
 from rainslope.checks.uncertainty import describe_variables, sampling_design
 from rainslope.checks.weather import read_piezometers, read_storms
 from rainslope.config.messages import nearest
@@ -49,6 +50,7 @@ def check_study(source: Source) -> CheckedStudy:
     piezometers = read_piezometers(study, ground, storms, findings)
     _describe_seepage(study, findings)
     _load_methods(study, findings)
+    check_screening(study, ground, findings)
     if design := sampling_design(study, findings):
         describe_variables(study, design, findings)
     return CheckedStudy(study, findings, ground, storms, piezometers, design)
@@ -67,7 +69,7 @@ def _check_names(study: Study, ground: Ground, findings: Findings) -> None:
             if (other := seen.setdefault(slug(name).lower(), name)) != name:
                 problem = f"'{name}' and '{other}' would share a file on macOS and Windows"
                 raise findings.source.error(key, problem, "Rename one.")
-    if study.sections.auto is None:
+    if not study.sections.traced:
         for key, name in _sections_named(study):
             if name not in ground.drawn:
                 problem = f"there is no section '{name}'"
@@ -109,12 +111,14 @@ def _describe_seepage(study: Study, findings: Findings) -> None:
         state = f"steady under a recharge of {initial.recharge * 1000 * DAY:g} mm/d"
     elif initial.pressure_head is not None:
         state = f"a pressure head of {initial.pressure_head:g} m everywhere"
+    elif initial.saturated_fraction is not None:
+        state = f"a water table over {initial.saturated_fraction:.0%} of the cover"
     elif initial.water_table_depth is not None:
         state = f"hydrostatic about a water table {initial.water_table_depth:g} m below ground"
     else:
         state = "hydrostatic about the given water table"
     method = f"{config.formulation} formulation, {config.scheme} scheme"
-    findings.note("Seepage", method, f"initial state: {state}")
+    findings.note("Seepage", *[method] * study.sections.any, f"initial state: {state}")
     if "initial" not in config.model_fields_set and study.stability.water == "computed":
         findings.warn(f"seepage.initial is not set, so the slope is assumed to start {state}.")
     states = [initial, *(study.thresholds.antecedent.values() if study.thresholds else ())]
@@ -142,6 +146,8 @@ def _describe_seepage(study: Study, findings: Findings) -> None:
 
 
 def _load_methods(study: Study, findings: Findings) -> None:
+    if not study.sections.any:
+        return
     methods = study.stability.method
     findings.note("Stability", f"by {', '.join(method.title for method in methods)}")
     if "method" not in study.stability.model_fields_set:

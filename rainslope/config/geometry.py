@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
-from rainslope.config.base import InputPath, Model, Name, OneOrMore, Points, by_form
+from rainslope.config.base import InputPath, Model, Name, OneOrMore, Points, by_form, is_mapping
 from rainslope.config.inputs import BoreholeFile, VectorFile
 
 
@@ -14,7 +14,37 @@ def file_shorthand(value: Any) -> Any:
     return {"file": value} if isinstance(value, str | Path) else value
 
 
+class DepthRule(Model):
+    """Depth from the shape of the ground: exactly one table. Between its pairs depth is linear,
+    and beyond them constant."""
+
+    slope: Points | None = Field(None, description="[[degrees, depth in m], ...].")
+    curvature: Points | None = Field(
+        None,
+        description="[[1/m, depth in m], ...]. The Laplacian of the ground: positive in hollows.",
+    )
+    length: float = Field(
+        10.0, gt=0, le=1000, description="The ground is read this far to each side, or one cell. m."
+    )
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        self.require_one_of("slope", "curvature")
+        shapes, depths = zip(*self.table, strict=True)
+        if list(shapes) != sorted(set(shapes)):
+            raise ValueError("the pairs are out of order. Let their first numbers rise")
+        if not all(0 <= depth <= 1000 for depth in depths):
+            raise ValueError("a depth is impossible. Give each pair's depth second, in m")
+        return self
+
+    @property
+    def table(self) -> list[tuple[float, float]]:
+        return self.slope or self.curvature or []
+
+
 def _depth_form(value: Any) -> str:
+    if is_mapping(value):
+        return "rule"
     try:
         float(str(value).replace(",", ".").removesuffix("m"))
     except ValueError:
@@ -31,7 +61,8 @@ def _lines_form(value: Any) -> str:
 Vectors = Annotated[VectorFile, BeforeValidator(file_shorthand)]
 Depth = Annotated[
     Annotated[float, Field(gt=0, le=1000), Tag("<constant>")]
-    | Annotated[InputPath, Tag("<raster>")],
+    | Annotated[InputPath, Tag("<raster>")]
+    | Annotated[DepthRule, Tag("<rule>")],
     by_form(_depth_form),
 ]
 Lines = Annotated[
@@ -71,7 +102,8 @@ class Bedrock(Model):
         None, description="Boreholes and penetrometer tests to krige."
     )
     depth: Depth | None = Field(
-        None, description="In place of boreholes: a constant in m, or a raster of depth in m."
+        None,
+        description="In place of boreholes: a constant in m, a raster of depth in m, or a rule.",
     )
     variogram: Variogram = Field(Variogram(), description="The kriging's variogram.")
     cell_size: float | None = Field(
@@ -96,6 +128,10 @@ class GivenProfile(Model):
     )
 
 
+Width = Literal["constant", "convergence"]
+_WIDTH = "With `convergence` a section narrows where flow converges, and so gathers water."
+
+
 class AutoSections(Model):
     """Fall lines traced over the DTM, from divide to channel."""
 
@@ -109,28 +145,55 @@ class AutoSections(Model):
     channel_area: float = Field(
         20_000.0, gt=0, description="A line ends where this much ground drains through it, m2."
     )
+    width: Width = Field("constant", description=_WIDTH)
 
     def tracing(self) -> dict[str, float]:
-        return self.model_dump(exclude={"area"})
+        return self.model_dump(exclude={"area", "width"})
+
+
+class WorstSections(Model):
+    """Fall lines through the cells with the screening's lowest FS. A number stands for `count`."""
+
+    count: int = Field(ge=1, le=1000, description="How many.")
+    spacing: float = Field(
+        50.0, gt=0, description="A place counts only this far from the lines before it, m."
+    )
+    max_length: float = Field(
+        500.0, gt=20, le=10_000, description="Lines are cut to this length, m."
+    )
+    width: Width = Field("convergence", description=_WIDTH)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_number_is_the_count(cls, value: Any) -> Any:
+        return value if value is None or is_mapping(value) else {"count": value}
 
 
 class Sections(Model):
-    """Any of `lines`, `auto` and `profiles`."""
+    """Any of `lines`, `auto`, `worst` and `profiles`."""
 
     lines: Lines | None = Field(
         None, description="Named lines [[x, y], ...] in the DTM's CRS, or a vector file."
     )
     auto: AutoSections | None = Field(None, description="Fall lines traced over the DTM.")
+    worst: WorstSections | None = Field(None, description="Fall lines picked by the screening.")
     profiles: dict[Name, GivenProfile] = Field({}, description="Named sections given directly.")
     step: float | None = Field(
         None, ge=0.05, description="Spacing of samples along a line, m. By default the DTM's cell."
     )
 
-    @model_validator(mode="after")
-    def _has_some(self) -> Self:
-        if not (self.lines or self.auto or self.profiles):
-            raise ValueError("there is no section. Give lines, auto or profiles")
-        return self
+    @property
+    def traced(self) -> bool:
+        """Whether some are unknown until the run has traced them."""
+        return bool(self.auto or self.worst)
+
+    @property
+    def on_map(self) -> bool:
+        return bool(self.lines or self.traced)
+
+    @property
+    def any(self) -> bool:
+        return bool(self.on_map or self.profiles)
 
 
 class Mesh(Model):

@@ -63,6 +63,8 @@ def _as_written(node: Any) -> Any:
     elif one_or_more:
         listed = {key: node.pop(key) for key in ("type", "items", "minItems") if key in node}
         node["anyOf"] = [listed["items"], listed]
+    if node.get("required") == ["count"]:
+        return {"anyOf": [{"type": "integer"}, node]}
     if {"file"} == set(node.get("required", ())) or node.get("required") == ["name"]:
         return {"anyOf": [{"type": "string"}, node]}
     return node

@@ -20,6 +20,13 @@ class Initial(Model):
     water_table: Points | None = Field(
         None, description="Hydrostatic about this line [[x, z], ...]."
     )
+    saturated_fraction: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="A water table over this share of the cover, from the bedrock up, with flow "
+        "parallel to the slope.",
+    )
     pressure_head: float | None = Field(
         None, ge=-1e5, description="The same head everywhere, m. Suction is negative."
     )

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from rainslope.config.base import Model, Name, Points, by_form, resolve_code_file
+from rainslope.config.base import InputPath, Model, Name, Points, by_form, resolve_code_file
 from rainslope.config.distributions import (
     Distribution,
     Uncertain,
@@ -217,8 +217,9 @@ Layers = Annotated[
 
 
 class Zones(VectorFile):
-    """Polygons in which other soils replace `soils`. `field` names each polygon's zone."""
+    """Zones in which other soils replace `soils`. `field` names each polygon's zone."""
 
+    file: InputPath = Field(description="A raster of whole numbers, or polygons.")
     soils: dict[Name, Layers | None] = Field(
         description="The layers of each zone in the file; null for a zone that keeps `soils`."
     )

@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from rainslope.config.base import (
+    InputPath,
     Model,
     Name,
     OneOrMore,
@@ -21,6 +22,7 @@ from rainslope.config.base import (
     is_mapping,
     resolve_code_file,
 )
+from rainslope.config.inputs import VectorFile
 
 
 class Method(Model):
@@ -119,6 +121,21 @@ class Roots(Model):
     depth: float = Field(gt=0, le=20, description="How deep the roots reach, m.")
 
 
+class RootMap(VectorFile):
+    """Roots by land cover. A section takes the weakest and shallowest of those that it crosses."""
+
+    file: InputPath = Field(description="A raster of whole numbers, or polygons.")
+    classes: dict[Name, Roots | None] = Field(
+        description="The roots of each class in the file; null for none."
+    )
+
+
+RootCohesion = Annotated[
+    Annotated[Roots, Tag("<uniform>")] | Annotated[RootMap, Tag("<mapped>")],
+    by_form(lambda value: "mapped" if is_mapping(value) and "file" in dict(value) else "uniform"),
+]
+
+
 class GivenWater(Model):
     """Pore pressure that replaces the computed one: exactly one key."""
 
@@ -177,7 +194,7 @@ class Stability(Model):
     kh: float = Field(0.0, ge=0, lt=1, description="Pseudo-static horizontal coefficient.")
     surcharges: list[Surcharge] = Field([], description="Strip loads.")
     tension_crack: TensionCrack | None = Field(None, description="A dry or wet crack.")
-    roots: Roots | None = Field(None, description="Root cohesion.")
+    roots: RootCohesion | None = Field(None, description="Root cohesion, or a map of it.")
     shapes: Annotated[list[Literal["circle", "polyline"]], OneOrMore()] = Field(
         ["circle"], description="What the search tries. With [] only `surfaces` are assessed."
     )

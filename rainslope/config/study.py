@@ -12,10 +12,11 @@ from rainslope.config.geometry import Bedrock, Mesh, Sections, file_shorthand
 from rainslope.config.inputs import PointTable, Terrain
 from rainslope.config.messages import explain, nearest
 from rainslope.config.scenarios import GaugeNetwork, Scenario
+from rainslope.config.screening import Screening
 from rainslope.config.seepage import Seepage
 from rainslope.config.soils import Layers, Soil, Zones
 from rainslope.config.source import Key, Source
-from rainslope.config.stability import Stability
+from rainslope.config.stability import RootMap, Stability
 from rainslope.errors import InputError, InputErrors
 
 
@@ -25,7 +26,8 @@ class Study(Model):
     title: str | None = Field(None, max_length=300, description="The report's heading.")
     terrain: Terrain | None = Field(None, description="Not needed with profiles alone.")
     bedrock: Bedrock | None = Field(None, description="Not needed where profiles give their own.")
-    sections: Sections = Field(description="Where the slope is cut.")
+    screening: Screening | None = Field(None, description="Assess every cell. `{}` is enough.")
+    sections: Sections = Field(Sections(), description="Where the slope is cut.")
     soils: Layers = Field(description="The layers, top down.")
     zones: Zones | None = Field(None, description="Other soils in parts of the map.")
     scenarios: dict[Name, Scenario] = Field(
@@ -86,21 +88,34 @@ def validate(source: Source, written: dict[Path, Path] | None = None) -> Study:
         study = Study.model_validate(source.values, context=context)
     except ValidationError as error:
         raise InputErrors(explain(error, Study, source)) from None
-    conflicts: list[InputError] = [
-        source.error(*conflict)
-        for check in (_missing_geometry, _soil_conflicts, _misplaced_lines, _unusable_antecedents)
-        for conflict in check(study)
-    ]
+    conflicts: list[InputError] = [source.error(*conflict) for conflict in _conflicts(study)]
     if conflicts:
         raise InputErrors(conflicts)
     return study
 
 
 Conflict = tuple[Key, str, str]
+_NO_LINES = "a line of [x, z] cannot fit traced sections or a screening"
+
+
+def _conflicts(study: Study) -> Iterator[Conflict]:
+    yield from _missing_geometry(study)
+    yield from _soil_conflicts(study)
+    yield from _misplaced_lines(study)
+    yield from _unusable_antecedents(study)
+    yield from _unfit_for_columns(study)
 
 
 def _missing_geometry(study: Study) -> Iterator[Conflict]:
-    on_map = bool(study.sections.lines or study.sections.auto)
+    if not (study.sections.any or study.screening):
+        cure = "Give sections.lines, auto or profiles, or add screening: {}."
+        yield ("sections",), "there is no section", cure
+    if study.sections.worst and not study.screening:
+        yield ("sections", "worst"), "only a screening knows the worst places", "Add screening: {}."
+    on_map = study.sections.on_map or study.screening
+    if isinstance(study.stability.roots, RootMap) and study.sections.profiles:
+        problem = "a profile has no place on the map, so it has no land cover"
+        yield ("stability", "roots"), problem, "Give cohesion and depth, or use section lines."
     constant_depth = study.bedrock is not None and isinstance(study.bedrock.depth, float)
     needs_dtm = on_map or study.zones or study.inventory or (study.bedrock and not constant_depth)
     if needs_dtm and study.terrain is None:
@@ -108,7 +123,7 @@ def _missing_geometry(study: Study) -> Iterator[Conflict]:
     if on_map and study.bedrock is None:
         yield ("bedrock",), "the depth to bedrock is missing", "Add bedrock: boreholes or depth."
     if study.inventory and not on_map:
-        yield ("inventory",), "there is no map to score", "Add sections.lines or sections.auto."
+        yield ("inventory",), "there is no map to score", "Add screening: {}, or sections.lines."
     for name, profile in study.sections.profiles.items():
         if profile.bedrock is None and not constant_depth:
             cure = "Give it a bedrock line, or set bedrock.depth to a number."
@@ -148,9 +163,9 @@ def _soil_conflicts(study: Study) -> Iterator[Conflict]:
 
 def _misplaced_lines(study: Study) -> Iterator[Conflict]:
     """An [x, z] line fits the section that it was drawn for, and traced ones are unknown."""
-    if study.sections.auto is None:
+    if not (study.sections.traced or study.screening):
         return
-    problem = "a line of [x, z] cannot fit traced sections"
+    problem = _NO_LINES
     for key, _, soil in study.all_soils():
         if isinstance(soil.bottom, list):
             yield (*key, "bottom"), problem, "Give a depth."
@@ -167,6 +182,23 @@ def _unusable_antecedents(study: Study) -> Iterator[Conflict]:
         if state.recharge is not None and study.seepage.holds_initial_head:
             problem = "initial_head cannot bound the steady state that defines it"
             yield key, problem, "Give another state, or another boundary."
-        if state.water_table and study.sections.auto:
-            problem = "a line of [x, z] cannot fit traced sections"
-            yield key, problem, "Give water_table_depth or recharge."
+        if state.water_table and (study.sections.traced or study.screening):
+            yield key, _NO_LINES, "Give water_table_depth or recharge."
+
+
+def _unfit_for_columns(study: Study) -> Iterator[Conflict]:
+    for key, traced in (("auto", study.sections.auto), ("worst", study.sections.worst)):
+        if traced and traced.width != "constant" and study.seepage.formulation != "lumped":
+            problem = "the paper's formulation has a constant width"
+            yield ("sections", key), problem, "Set width: constant, or formulation: lumped."
+    if study.screening is None:
+        return
+    if study.stability.water != "computed":
+        problem = "the screening computes its own pore pressure"
+        yield ("stability", "water"), problem, "Remove this key, or `screening`."
+    base = study.seepage.base
+    if base in ("seepage_face", "initial_head") or (
+        not isinstance(base, str) and base.given("total_head", "water_level")
+    ):
+        cure = "Give no_flow, free_drainage, leakage, flux or pressure_head."
+        yield ("seepage", "base"), "the screening's columns cannot take this condition", cure

@@ -39,7 +39,10 @@ class Flow:
         levels = self.ponds.level(mesh["points"][pairs, 0].mean(axis=1))
         self._pond_levels = {f"pond at {z}": z for z in np.unique(levels[np.isfinite(levels)])}
         beds = {name: pairs[levels == level] for name, level in self._pond_levels.items()}
-        self.mesh = seepage.Mesh(**{**mesh, "boundaries": {**mesh["boundaries"], **beds}})
+        changes: dict[str, Any] = {"boundaries": {**mesh["boundaries"], **beds}}
+        if section.widths:
+            changes["widths"] = height(section.widths, mesh["points"][mesh["triangles"], 0].mean(1))
+        self.mesh = seepage.Mesh(**{**mesh, **changes})
         self.soils = [settings.laws[name].build() for name in section.layers(settings.strata).soils]
 
     @cached_property
@@ -72,11 +75,21 @@ class Flow:
             pressure = height(initial.water_table, x) - z
         elif initial.water_table_depth is not None:
             pressure = height(self.section.profile.ground, x) - initial.water_table_depth - z
+        elif initial.saturated_fraction is not None:
+            pressure = self._parallel_flow(x, z, initial.saturated_fraction)
         else:
             pressure = np.full(np.shape(z), initial.pressure_head)
         # The water's weight holds the slope up; counting it without its pressure is unsafe.
         drawn = initial.water_table is not None
         return np.maximum(pressure, (self.ponds.level if drawn else self.ponds.water_table)(x) - z)
+
+    def _parallel_flow(self, x: Array, z: Array, saturated_fraction: float) -> Array:
+        ground, cover = self.section.profile.ground, self.section.cover(x)
+        arm = np.maximum(cover, 0.5)
+        left, right = (np.clip(x + side * arm, *ground[[0, -1], 0]) for side in (-1, 1))
+        gradient = (height(ground, right) - height(ground, left)) / (right - left)
+        water_table = height(ground, x) - (1 - saturated_fraction) * cover
+        return (water_table - z) / (1 + gradient**2)
 
     def _condition(self, given: str | Condition, pond: float) -> Any:
         """`pond` is the level of the water that stands against this boundary."""
@@ -87,10 +100,14 @@ class Flow:
                 "seepage_face": seepage.WaterLevel(max(self.mesh.points[:, 1].min() - 1, pond)),
                 "initial_head": seepage.FixedHead(pressure_head=self._stated_pressure),
             }[given]
-        if given.water_level is not None:
-            return seepage.WaterLevel(level=given.water_level)
-        if given.flux is not None:
-            return seepage.Flux(inflow=given.flux)
-        if given.leakage is not None:
-            return seepage.Leakage(**given.leakage.model_dump())
-        return seepage.FixedHead(pressure_head=given.pressure_head, total_head=given.total_head)
+        return valued_condition(given)
+
+
+def valued_condition(given: Condition) -> Any:
+    if given.water_level is not None:
+        return seepage.WaterLevel(level=given.water_level)
+    if given.flux is not None:
+        return seepage.Flux(inflow=given.flux)
+    if given.leakage is not None:
+        return seepage.Leakage(**given.leakage.model_dump())
+    return seepage.FixedHead(pressure_head=given.pressure_head, total_head=given.total_head)

@@ -40,10 +40,16 @@ class Layers:
 
 @dataclass(frozen=True)
 class Section:
-    """`zones` lists where each stretch starts and which zone it lies in."""
+    """`zones` lists where each stretch starts and which zone it lies in.
+
+    `roots` is the cohesion and depth that a land-cover map gives it. `widths` are pairs of distance
+    and relative width, if that varies.
+    """
 
     profile: Profile
     zones: Sequence[tuple[float, str]] = ((-1e300, ""),)
+    roots: Sequence[float] | None = None
+    widths: Sequence[Sequence[float]] | None = None
 
     def to_record(self) -> dict[str, Any]:
         profile = self.profile
@@ -54,6 +60,8 @@ class Section:
             "bedrock": profile.bedrock.tolist(),
             "plan": None if profile.plan is None else profile.plan.tolist(),
             "zones": list(self.zones),
+            "roots": self.roots,
+            "widths": self.widths,
         }
 
     @classmethod
@@ -61,7 +69,8 @@ class Section:
         plan = None if record["plan"] is None else np.array(record["plan"])
         ground, bedrock = np.array(record["ground"]), np.array(record["bedrock"])
         profile = Profile(ground, bedrock, plan, tuple(record["warnings"]))
-        return cls(profile, [(start, zone) for start, zone in record["zones"]])
+        zones = [(start, zone) for start, zone in record["zones"]]
+        return cls(profile, zones, record.get("roots"), record.get("widths"))
 
     @classmethod
     def read(cls, path: Path) -> "Section":

@@ -1,8 +1,9 @@
 """The mapped inputs of a study, opened as they are needed: DTM, bedrock, lines and zones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,29 +12,32 @@ from pydantic import BaseModel
 
 from rainslope.arrays import Array
 from rainslope.config.base import Points
-from rainslope.config.geometry import AutoSections
+from rainslope.config.geometry import AutoSections, DepthRule
 from rainslope.config.inputs import Terrain, VectorFile
-from rainslope.errors import InputError
+from rainslope.config.stability import RootMap
 from rainslope.files import read_json
 from rainslope.model.section import Section
 from rainslope.store import layout
+from rainslope.terrain.depth_rules import depth_by_rule
 from rainslope.terrain.sampling import profile_along
+from rainslope.terrain.zones import stretches
 
 if TYPE_CHECKING:
+    from rainslope.readers.class_maps import ClassMap
     from rainslope.readers.raster import Raster
     from rainslope.terrain.kriging import DepthModel
-    from rainslope.terrain.zones import ZoneMap
 
 
 class SiteSettings(BaseModel):
     """Without a `depth` it is kriged. `strata_of` names each zone's strata: '' for `soils`."""
 
     terrain: Terrain
-    depth: float | Path | None
+    depth: float | Path | DepthRule | None
     min_cover: float
     step: float | None
     zones: VectorFile | None
     strata_of: dict[str, str]
+    roots: RootMap | None
 
 
 def kriged_depth() -> "DepthModel":
@@ -50,16 +54,19 @@ class Site:
         self.dtm: Raster = open_dtm(settings.terrain)
 
     def lines(
-        self, given: dict[str, Points] | VectorFile | AutoSections, share: tuple[int, int]
+        self, given: dict[str, Points] | VectorFile | AutoSections | Path, share: tuple[int, int]
     ) -> dict[str, Array]:
         """`share` is (k, n): the k-th of n about equal parts of a file's lines, or of the tiles."""
         if isinstance(given, dict):
             return {name: self.dtm.to_working(np.array(line)) for name, line in given.items()}
         if isinstance(given, AutoSections):
             return self._trace(given, share)
-        from rainslope.readers.vectors import read_lines
+        if isinstance(given, Path):  # traced by another job
+            lines = [(name, np.array(line)) for name, line in read_json(given).items()]
+        else:
+            from rainslope.readers.vectors import read_lines
 
-        lines = list(read_lines(given, self.dtm).lines.items())
+            lines = list(read_lines(given, self.dtm).lines.items())
         return dict(lines[_part(len(lines), share)])
 
     def _trace(self, auto: AutoSections, share: tuple[int, int]) -> dict[str, Array]:
@@ -78,21 +85,40 @@ class Site:
 
     def section(self, line: Array) -> Section:
         settings = self.settings
-        profile = profile_along(line, self.dtm, self._depth, settings.step, settings.min_cover)
+        profile = profile_along(line, self.dtm, self.depth_at, settings.step, settings.min_cover)
+        notes: tuple[str, ...] = ()
         if settings.depth is None:
-            far = self._kriging.warnings_at(*profile.on_map(profile.ground[:, 0]).T)
-            profile = replace(profile, warnings=profile.warnings + far)
-        return Section(profile, self._zones.along(profile)) if self._zones else Section(profile)
+            notes += self.kriging.warnings_at(*profile.on_map(profile.ground[:, 0]).T)
+        section = Section(profile)
+        if self.zones:
+            zones = [(x, settings.strata_of.get(n, "")) for x, n in stretches(profile, self.zones)]
+            distinct = [next(same) for _, same in groupby(zones, key=lambda zone: zone[1])]
+            section = replace(section, zones=distinct)
+        if self.land_cover and settings.roots:
+            crossed = {
+                settings.roots.classes.get(n) for _, n in stretches(profile, self.land_cover)
+            }
+            pairs = [(roots.cohesion, roots.depth) if roots else (0, 0) for roots in crossed]
+            cohesion, depth = np.min(pairs, axis=0).tolist()
+            section = replace(section, roots=(cohesion, depth))
+            if len(crossed) > 1:
+                notes += (
+                    f"It crosses several kinds of land cover, and takes the least roots of them "
+                    f"all along: {cohesion:g} kPa to {depth:g} m.",
+                )
+        return replace(section, profile=replace(profile, warnings=profile.warnings + notes))
 
     @cached_property
-    def _kriging(self) -> "DepthModel":
+    def kriging(self) -> "DepthModel":
         return kriged_depth()
 
     @cached_property
-    def _depth(self) -> Callable[[Array, Array], Array]:
+    def depth_at(self) -> Callable[[Array, Array], Array]:
         depth = self.settings.depth
         if depth is None:
-            return lambda x, y: self._kriging.predict(x, y)[0]
+            return lambda x, y: self.kriging.predict(x, y)[0]
+        if isinstance(depth, DepthRule):
+            return partial(depth_by_rule, depth, self.dtm)
         if isinstance(depth, Path):
             from rainslope.readers.raster import open_depth
 
@@ -100,17 +126,20 @@ class Site:
         return lambda x, y: np.full(np.shape(x), depth)
 
     @cached_property
-    def _zones(self) -> "ZoneMap | None":
-        file, strata_of = self.settings.zones, self.settings.strata_of
+    def zones(self) -> "ClassMap | None":
+        return self._class_map(self.settings.zones, self.settings.strata_of)
+
+    @cached_property
+    def land_cover(self) -> "ClassMap | None":
+        roots = self.settings.roots
+        return self._class_map(roots, roots.classes if roots else ())
+
+    def _class_map(self, file: VectorFile | None, names: Iterable[str]) -> "ClassMap | None":
         if file is None:
             return None
-        from rainslope.readers.vectors import read_polygons
-        from rainslope.terrain.zones import ZoneMap
+        from rainslope.readers.class_maps import open_class_map
 
-        polygons = read_polygons(file, self.dtm)
-        for name in set(polygons.names) - set(strata_of):
-            raise InputError(file.file, "", f"no soils are given for {name}", "See zones.soils.")
-        return ZoneMap([strata_of[name] for name in polygons.names], polygons.shapes)
+        return open_class_map(file, self.dtm, list(names))
 
 
 def _part(count: int, share: tuple[int, int]) -> slice:

@@ -14,7 +14,7 @@ import seepage
 import stability
 from rainslope.arrays import Array
 from rainslope.config.soil_laws import SoilLaw
-from rainslope.config.stability import GivenWater, Stability, Surface, WaterLevels
+from rainslope.config.stability import GivenWater, Roots, Stability, Surface, WaterLevels
 from rainslope.errors import SectionError
 from rainslope.model.columns import Columns
 from rainslope.model.micro_relief import MicroRelief
@@ -78,7 +78,9 @@ class SlopeModel:
         return tuple(by_name[name] for name in self.layers.soils)
 
     def slope(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Slope:
-        config, crack, roots = self.config, self.config.tension_crack, self.config.roots
+        config, crack = self.config, self.config.tension_crack
+        uniform = config.roots if isinstance(config.roots, Roots) else None
+        roots = (uniform.cohesion, uniform.depth) if uniform else self.section.roots
         pond = config.standing_water
         loads = [load for load in config.surcharges if load.section in (None, self.name)]
         return stability.Slope(
@@ -94,7 +96,7 @@ class SlopeModel:
                 stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads
             ),
             tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
-            roots=stability.Roots(**roots.model_dump()) if roots else None,
+            roots=stability.Roots(*roots) if roots else None,
             standing_water=(pond.left, pond.right) if isinstance(pond, WaterLevels) else pond,
         )
 

@@ -43,12 +43,17 @@ class Task:
 
 
 def run_batch(
-    stage: Stage, title: str, tasks: Sequence[Task], effort: float = 1, about: Record | None = None
+    stage: Stage,
+    title: str,
+    tasks: Sequence[Task],
+    effort: float = 1,
+    about: Record | None = None,
+    plural: str = "sections",
 ) -> None:
     """Do the tasks, then write the manifest that is the job's output.
 
     `effort` stretches the time limit, for tasks that are several runs in one. `about` is added
-    to the manifest.
+    to the manifest. `plural` says what the tasks are.
     """
     (manifest,) = stage.outputs
     # What the stage before did to a section is in that section's own key.
@@ -85,7 +90,7 @@ def run_batch(
             say(f"  FAILED {task.label}: {failure}")
     if pending:
         names = list(dict.fromkeys(task.entry.name for task in pending))
-        which = names[0] if len(names) == 1 else f"{len(names)} sections"
+        which = names[0] if len(names) == 1 else f"{len(names)} {plural}"
         say(f"  {title}: {which}, {time.monotonic() - started:.1f} s")
     records = {task.record.as_posix(): task.key for task in tasks}
     write_json(

@@ -1,10 +1,12 @@
 """Shares a study's sections among jobs."""
 
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground, lay_tiles
+from rainslope.checks.screening import MAX_TILES
 from rainslope.config.inputs import VectorFile
 from rainslope.config.source import Source
 from rainslope.config.study import Study
@@ -47,6 +49,26 @@ def plan_batches(study: Study, source: Source, count_known: bool) -> Iterator[Ba
     yield from drawn
     if given.auto:
         yield from shares("tile", _tiles)
+    if given.worst:
+        total = -(-given.worst.count // _batch_size(given.worst.count))
+        for part in range(total):
+            yield Batch(f"worst-{part}", share=(part, total), traced=True, worst=True)
+
+
+def plan_tile_jobs(study: Study, count_known: bool) -> int:
+    """One for each of the screening's tiles."""
+    if not (study.screening and study.terrain):
+        return 0
+    if study.run.batches or not count_known:
+        return study.run.batches or _UNKNOWN_COUNT
+    from rainslope.readers.raster import open_dtm
+    from rainslope.screening.grid import MapGrid
+
+    try:
+        shape = MapGrid(open_dtm(study.terrain)).whole.shape
+    except InputError:  # the check will say why
+        return _UNKNOWN_COUNT
+    return min(math.prod(-(-side // study.screening.tile_size) for side in shape), MAX_TILES)
 
 
 def _batch_size(sections: int) -> int:

@@ -2,7 +2,6 @@
 
 import ast
 import atexit
-import hashlib
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -10,6 +9,7 @@ from functools import cache
 from importlib import machinery, metadata, util
 from pathlib import Path
 
+from rainslope.datasets import sha256
 from rainslope.files import read_json, write_json
 from rainslope.store.records import digest
 
@@ -162,4 +162,4 @@ def _versions(top: str) -> set[str]:
 
 
 def _sha256(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else ""
+    return sha256(file) if file.is_file() else ""

@@ -18,7 +18,7 @@ from rainslope.datasets import checksums
 from rainslope.files import read_json, write_json
 from rainslope.pipeline import fingerprints
 from rainslope.pipeline.batch import reopen_if_unfinished
-from rainslope.pipeline.batches import files_yet_to_make, plan_batches
+from rainslope.pipeline.batches import files_yet_to_make, plan_batches, plan_tile_jobs
 from rainslope.pipeline.settings_files import users_files, write_settings
 from rainslope.stages.base import Stage
 from rainslope.stages.scope import Scope
@@ -80,11 +80,18 @@ def make_plan(source: Source, out: Path) -> Plan:
     # Once guessed, the number of batches stays, or the second run would cut everything anew.
     earlier = Plan.read(out) if (out / layout.PLAN).exists() else None
     count_known = not files_yet_to_make(study) and (earlier is None or earlier.count_known)
-    plugins = {
-        m.title: fingerprints.plugin_files(m.name, m.options) for m in study.stability.method
-    }
+    formula = study.screening and study.screening.formula
+    methods = [*study.stability.method, *([formula] if formula else [])]
+    plugins = {m.name: fingerprints.plugin_files(m.name, m.options) for m in methods}
     batches = list(plan_batches(study, source, count_known))
-    scope = Scope(study, source, batches, lambda m: plugins[m.title], fingerprints.module_files)
+    scope = Scope(
+        study,
+        source,
+        batches,
+        plan_tile_jobs(study, count_known),
+        lambda m: plugins[m.name],
+        fingerprints.module_files,
+    )
     jobs = list(_all_jobs(scope))
 
     def seen(path: Path) -> str:

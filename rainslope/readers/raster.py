@@ -64,13 +64,38 @@ class Raster:
         """Bilinear values; NaN on no data and outside."""
         columns, rows = self._cell(*np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)))
         values = np.full(columns.shape, np.nan)
-        inside = np.flatnonzero(self._covers(columns, rows))
-        column, row = columns.ravel()[inside], rows.ravel()[inside]
-        block = (row // _BLOCK) * 1e6 + column // _BLOCK
-        order = np.argsort(block, kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-            values.flat[inside[group]] = self._interpolate(column[group], row[group], 1)
+        for group in self._by_block(columns, rows):
+            values.flat[group] = self._interpolate(columns.flat[group], rows.flat[group], 1)
         return values
+
+    def nearest(self, x: Array, y: Array) -> Array:
+        """The stored value of the cell that holds each point; NaN on no data and outside."""
+        columns, rows = self._cell(x, y)
+        values = np.full(columns.shape, np.nan)
+        for group in self._by_block(columns, rows):
+            height, width = self.source.dataset.shape
+            row = rows.flat[group].astype(int).clip(0, height - 1)
+            column = columns.flat[group].astype(int).clip(0, width - 1)
+            top, left = row.min(), column.min()
+            shape = (int(row.max() + 1 - top), int(column.max() + 1 - left))
+            stored = self.source.read(Window(left, top, *shape[::-1]), shape)
+            values.flat[group] = stored[row - top, column - left]
+        return values
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether its own cells are squares in the working frame, with north up."""
+        cells = self.source.dataset.transform
+        square = cells.b == cells.d == 0 < cells.a and np.isclose(cells.a, -cells.e, rtol=1e-6)
+        return bool(self.frame.scale and square)
+
+    def _by_block(self, columns: Array, rows: Array) -> list[NDArray[np.intp]]:
+        """The flat indices of the points on the raster, in groups that lie close together."""
+        inside = np.flatnonzero(self._covers(columns, rows))
+        block = (rows.flat[inside] // _BLOCK) * 1e6 + columns.flat[inside] // _BLOCK
+        order = np.argsort(block, kind="stable")
+        groups = np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1)
+        return groups if len(inside) else []
 
     def read(self, bounds: Bounds | None = None, cell_size: float | None = None) -> Grid:
         west, south, east, north = bounds or self.bounds
@@ -203,14 +228,27 @@ def open_depth(path: Path, dtm: Raster) -> Raster:
     depth = Raster(files, dtm.frame.beside(files.crs), metres, _DEPTHS, list(_SENTINELS))
     cure = "Give the depth to bedrock in m, positive down; not the bedrock's elevation."
     values = _survey(depth, cure, None)
-    west, south, east, north = dtm.bounds
-    left, bottom, right, top = depth.bounds
-    if not (right > west and left < east and top > south and bottom < north):
-        raise InputError(path, "", "it does not overlap the DTM", "Check its CRS.")
+    _require_overlap(depth, dtm)
     if np.nanmedian(values) > 60 or np.nanmax(values) <= 0:
         raise InputError(path, "", f"its median value is {np.nanmedian(values):.4g}", cure)
     depth.summary += [f"depth to bedrock of {np.nanmin(values):.2f} to {np.nanmax(values):.2f} m"]
     return depth
+
+
+def open_codes(path: Path, crs: str | None, dtm: Raster) -> Raster:
+    """A raster of classes, from the first band."""
+    files = RasterFiles.open([path], 1)
+    frame = dtm.frame.beside(parse_crs(crs, path) if crs else files.crs)
+    codes = Raster(files, frame, 1.0, (-np.inf, np.inf), [])
+    _require_overlap(codes, dtm)
+    return codes
+
+
+def _require_overlap(raster: Raster, dtm: Raster) -> None:
+    west, south, east, north = dtm.bounds
+    left, bottom, right, top = raster.bounds
+    if not (right > west and left < east and top > south and bottom < north):
+        raise InputError(raster.files[0], "", "it does not overlap the DTM", "Check its CRS.")
 
 
 def _survey(raster: Raster, cure: str, declared: float | None) -> Array:

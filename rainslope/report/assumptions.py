@@ -11,21 +11,53 @@ _SUCTION = {
     "effective_saturation": "Suction adds to strength in proportion to effective saturation",
     "phi_b": "Suction adds to strength through the angle phi_b",
 }
+_NO_MORE_RAIN = "With `after: auto`, no further rain falls while the pressure goes on to its peak."
 _AS_GIVEN = ("kh", "standing_water", "roots", "tension_crack", "surcharges")
 _LIMITS = ("min_length", "max_length", "entry", "exit")
 
 
 def assumptions(config: Config) -> list[str]:
     given = config["stability"]
-    return [
+    of_sections = [
         *_water(config),
-        _suction(given),
         *_surfaces(config),
-        *(f"stability.{k} is {_worded(given[k]):.300}." for k in _AS_GIVEN + _LIMITS if given[k]),
         "A wall counts only as a strong, heavy soil. Its own sliding, overturning and bearing "
         "are not checked.",
+    ]
+    has_sections = any(config["sections"].get(k) for k in ("lines", "auto", "worst", "profiles"))
+    waits = any(scenario["after"] == "auto" for scenario in config["scenarios"].values())
+    return [
+        *_screening(config),
+        *of_sections * has_sections,
+        *[_NO_MORE_RAIN] * (waits and given["water"] == "computed"),
+        _suction(given),
+        *(f"stability.{k} is {_worded(given[k]):.300}." for k in _AS_GIVEN + _LIMITS if given[k]),
         "The factor of safety (FS) tells whether a slip starts, not how far it runs.",
     ]
+
+
+def _screening(config: Config) -> Iterator[str]:
+    if not (given := config.get("screening")):
+        return
+    how = f"by {given['formula']['label']}" if given["formula"] else "as an infinite slope"
+    yield (
+        f"On the map each cell is a column of soil, with its own FS {how}. Its neighbours neither "
+        "hold it nor push it, so small steep places look worse than they are, and deep or "
+        "undercut slips are missed."
+    )
+    if given["lateral_flow"]:
+        yield (
+            "Between cells water only flows down the bedrock. It does not back up, and none comes "
+            f"from beyond the DTM's edge. Soil is always full where "
+            f"{given['channel_area']:,.0f} m² drain through a cell."
+        )
+    else:
+        yield "No water flows through the soil between cells, so hollows are wetter than computed."
+    runoff = (
+        "soaks in further down" if given["run_on"] else "is led away, except from pits and rock"
+    )
+    base = _worded(config["seepage"]["base"])
+    yield f"On the map, runoff {runoff}. The bedrock's condition is {base}."
 
 
 def _water(config: Config) -> Iterator[str]:
@@ -34,11 +66,16 @@ def _water(config: Config) -> Iterator[str]:
         source = "is zero" if water == "none" else f"is given: {_worded(water):.200}"
         yield f"Pore pressure {source}. The rain and the computed seepage do not affect FS."
         return
-    yield (
-        "Each section is a vertical plane. No water enters it from the sides, so hollows, which "
-        "gather water, are wetter than computed."
-    )
-    yield "Rain that the soil cannot take runs off at once, and does not soak in further down."
+    traced = [sections[key] for key in ("auto", "worst") if sections.get(key)]
+    converging = [one.get("width") == "convergence" for one in traced]
+    if any(converging):
+        yield "A traced section narrows where flow converges, and so gathers a hollow's water."
+    if sections["lines"] or sections["profiles"] or not all(converging):
+        yield (
+            f"Each {'other ' * any(converging)}section is a vertical plane. No water enters it "
+            "from the sides, so hollows, which gather water, are wetter than computed."
+        )
+    yield "Rain that a section cannot take runs off at once, and does not soak in further down."
     by_height = not (seepage["left"] and seepage["right"])
     sides = {
         "base": seepage["base"],
@@ -46,14 +83,12 @@ def _water(config: Config) -> Iterator[str]:
         "lower end": by_height
         and (sections["lines"] or sections["profiles"])
         and seepage["downslope"],
-        "lower end of a traced section": by_height and sections["auto"] and seepage["channel"],
+        "lower end of a traced section": by_height and traced and seepage["channel"],
         "first end, whichever is higher": seepage["left"],
         "last end, whichever is higher": seepage["right"],
     }
     listed = "; ".join(f"{side}: {_worded(value)}" for side, value in sides.items() if value)
     yield f"Boundaries of the flow. {listed[0].upper()}{listed[1:]}."
-    if any(scenario["after"] == "auto" for scenario in config["scenarios"].values()):
-        yield "With `after: auto`, no further rain falls while the pressure goes on to its peak."
 
 
 def _suction(given: Config) -> str:

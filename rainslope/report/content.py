@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from rainslope.arrays import Array
 from rainslope.config.inputs import Terrain
 from rainslope.config.units import HOUR, METRES_PER_SECOND, parse_quantity
 from rainslope.files import read_json
@@ -20,6 +21,9 @@ from rainslope.results.stored import SectionResult, StoredRun
 from rainslope.store import layout
 from rainslope.store.layout import slug
 from rainslope.store.records import Record
+
+if TYPE_CHECKING:
+    from rainslope.report.screening import ScreeningPart
 
 _MOST_VIEWS = 24
 _MOST_MAPS = 12
@@ -63,6 +67,7 @@ class Content:
     def _figures(self) -> dict[str, Any]:
         return {
             **self._maps(),
+            "screening": self._screening and self._screening.figures(),
             "views": list(self._views()),
             "piezometers": list(self._piezometers()),
             "threshold_figures": list(self._threshold_figures()),
@@ -71,7 +76,9 @@ class Content:
         }
 
     def for_page(self) -> dict[str, Any]:
-        extras = self.thresholds + self.probabilities
+        extras, figures = self.thresholds + self.probabilities, self._figures()
+        views = reversed(list(enumerate(figures["views"])))
+        pictured = {view["row"]["section"]: position for position, view in views}
         return {
             "title": self.config["title"] or "Slope stability under rain",
             "section_count": len(self.sections),
@@ -97,8 +104,21 @@ class Content:
             "assumptions": assumptions(self.config),
             "provenance": self.run.provenance,
             "map_method": self.run.methods[0],
-            **self._figures(),
+            "map": self._screening and self._screening.map_data(self.ranked, pictured),
+            **figures,
         }
+
+    @cached_property
+    def _lines(self) -> dict[str, Array]:
+        return {name: s.line for name, s in self.sections.items() if s.line is not None}
+
+    @cached_property
+    def _screening(self) -> "ScreeningPart | None":
+        if self.run.screening is None:
+            return None
+        from rainslope.report.screening import ScreeningPart
+
+        return ScreeningPart(self.run, self._lines, self.show)
 
     def _worst(self) -> Record | None:
         if not self.ranked:
@@ -176,7 +196,7 @@ class Content:
 
     def _scores(self) -> Iterator[dict[str, Any]]:
         path = self.run.out / layout.SCORES
-        if self.config["inventory"] and path.exists():
+        if self.config["inventory"] and path.exists() and not self.run.screening:
             for scenario, scores in read_json(path).items():
                 image = self.show(
                     f"roc.{slug(scenario)}", partial(analysis_figures.roc_figure, scores)
@@ -184,12 +204,13 @@ class Content:
                 yield scores | {"scenario": scenario, "image": image}
 
     def _maps(self) -> dict[str, Any]:
-        lines = {name: s.line for name, s in self.sections.items() if s.line is not None}
-        out, bedrock = self.run.out, self.run.bedrock
+        lines, out, bedrock = self._lines, self.run.out, self.run.bedrock
         worst_first = dict.fromkeys(
             [*(row["scenario"] for row in self.ranked), *self.run.scenarios]
         )
         mapped = [name for name in worst_first if lines and (out / layout.fs_raster(name)).exists()]
+        if self.run.screening and not self.config["sections"]["auto"]:
+            mapped = []  # a few lines show better on the screening's map
         kriged = bedrock and (out / layout.BEDROCK_RASTER).exists()
         shown: dict[str, Any] = {"maps": []}
         if not mapped and not kriged:

@@ -24,6 +24,16 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = (
 )
 SERIES = ("#222222", ORANGE, GREEN, PINK, BLUE, VERMILION, SKY)
 WIDTH = 9.0
+_KINDS = (
+    "map",
+    "screening",
+    "bedrock",
+    "section",
+    "thresholds",
+    "probability",
+    "roc",
+    "piezometer",
+)
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -74,6 +84,6 @@ class Gallery:
         return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
     def remove_outdated(self) -> None:
-        for kind in ("map", "bedrock", "section", "thresholds", "probability", "roc", "piezometer"):
+        for kind in _KINDS:
             for path in set(self.folder.glob(f"{kind}.*png")) - self.saved:
                 remove(path)

@@ -17,13 +17,23 @@ from rainslope.config.inputs import Terrain
 from rainslope.errors import InputError
 from rainslope.readers.raster import Bounds, Raster, open_dtm
 from rainslope.report.gallery import BLUE, VERMILION, figure, label
+from rainslope.screening.relief import rises_of
 from rainslope.store.records import Record
+from rainslope.store.screening_maps import FS_COLOURS, FS_LIMITS
 
 _PIXELS = 800
-_FS_CLASSES = (0.5, 1, 1.1, 1.25, 1.5, 2, 3)
-_FS_COLOURS = ListedColormap(["#67001f", "#d6604d", "#f4a582", "#fddbc7", "#92c5de", "#2166ac"])
+_FS_CLASSES = (0.5, *FS_LIMITS, 3)
+_FS_COLOURS = ListedColormap(FS_COLOURS)
 _MOST_NAMED = 12
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+
+
+def hillshade(ground: Array, cell: float) -> Array:
+    """The cosine of the angle to a light in the north-west; NaN without ground."""
+    down, across = rises_of(ground, cell)
+    east, north, up = LightSource(315, 45).direction
+    shade = (up - across * east + down * north) / np.sqrt(1 + across**2 + down**2)
+    return np.where(np.isnan(ground), np.nan, shade)
 
 
 class Basemap:
@@ -43,13 +53,7 @@ class Basemap:
         west, south, east, north = self.corners.ravel()
         ground = dtm.read((west, south, east, north), cell).values
         self.extent = (west, west + cell * ground.shape[1], north - cell * ground.shape[0], north)
-        self.shade = np.full(ground.shape, np.nan)
-        if min(ground.shape) > 1:
-            down, across = np.gradient(ground, cell)
-            light = LightSource(315, 45).direction
-            self.shade = (light[2] - across * light[0] + down * light[1]) / np.sqrt(
-                1 + across**2 + down**2
-            )
+        self.shade = hillshade(ground, cell)
 
     @classmethod
     def of(cls, terrain: Terrain, raster: Path, lines: dict[str, Array]) -> "Basemap":
@@ -70,7 +74,6 @@ class Basemap:
         self, ax: Axes, raster: Path, band: int = 1, ceiling: float = np.nan, **style: Any
     ) -> Any:
         """The raster over the hillshade. Its infinite values are drawn as `ceiling`."""
-        ax.imshow(self.shade, extent=self.extent, cmap="gray", vmin=-0.4, vmax=1.05)
         with rasterio.open(raster) as source:
             window = source.window(*self.corners.ravel()).round_lengths().round_offsets()
             window = rasterio.windows.crop(window, source.height, source.width)
@@ -78,9 +81,11 @@ class Basemap:
             values = source.read(band, window=window, out_shape=shape)
             west, south, east, north = source.window_bounds(window)
         values = np.where(np.isinf(values), ceiling, values)
-        image = ax.imshow(
-            values, extent=(west, east, south, north), interpolation="nearest", **style
-        )
+        return self.draw_values(ax, values, (west, east, south, north), **style)
+
+    def draw_values(self, ax: Axes, values: Array, extent: Bounds, **style: Any) -> Any:
+        ax.imshow(self.shade, extent=self.extent, cmap="gray", vmin=-0.4, vmax=1.05)
+        image = ax.imshow(values, extent=extent, interpolation="nearest", **style)
         ax.set(
             xlim=self.corners[:, 0],
             ylim=self.corners[:, 1],
@@ -92,7 +97,9 @@ class Basemap:
         ax.tick_params(axis="y", labelrotation=90)
         return image
 
-    def draw_sections(self, ax: Axes, failed: set[str], named: list[str]) -> None:
+    def draw_sections(
+        self, ax: Axes, failed: set[str], named: list[str], labelled: bool = True
+    ) -> None:
         width = 0.8 if len(self.lines) < 100 else 0.25
         sound = [line for name, line in self.lines.items() if name not in failed]
         if len(sound) < 3000:
@@ -102,7 +109,7 @@ class Basemap:
             ax.add_collection(LineCollection(lost, colors="black", label="unassessed", **style))
             ax.legend(loc="upper right", frameon=True)
         for name in self.lines if len(self.lines) <= _MOST_NAMED else named[:_MOST_NAMED]:
-            if name in self.lines:
+            if labelled and name in self.lines:
                 x, y = self.lines[name][0]
                 ax.annotate(
                     label(name), (x, y), (0, 4), textcoords="offset points", path_effects=_HALO

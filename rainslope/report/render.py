@@ -23,6 +23,11 @@ def _fs(value: float | None) -> str:
     return _number(math.floor(100 * (value or 0) + 1e-6) / 100 if finite else value)
 
 
+def _share(value: float) -> str:
+    """A few cells are never shown as none."""
+    return "<0.1%" if 0 < value < 0.001 else f"{value:.1%}" if 0 < value < 0.1 else f"{value:.0%}"
+
+
 def render(content: dict[str, Any]) -> str:
     folder = resources.files("rainslope.report") / "page"
     environment = jinja2.Environment(
@@ -31,7 +36,7 @@ def render(content: dict[str, Any]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "fs": _fs}
+    environment.filters |= {"number": _number, "fs": _fs, "share": _share}
     config = json.dumps(content["provenance"]["config"], indent=1, ensure_ascii=False)
     colours = {"head": HEAD_COLOURS, "series": SERIES}
     return environment.get_template("report.html").render(content, config=config, colours=colours)

@@ -63,6 +63,17 @@ class StoredRun:
         path = self.out / layout.BEDROCK_MODEL
         return read_json(path) if kriged and path.exists() else None
 
+    @cached_property
+    def screening(self) -> Record | None:
+        """screening.json, if the study has a screening."""
+        path = self.out / layout.SCREENING_SUMMARY
+        if not self.config.get("screening"):
+            return None
+        try:
+            return dict(read_json(path))
+        except (OSError, ValueError):
+            raise InputError(path, "", "it is missing or damaged", _RUN_AGAIN) from None
+
     def sections(self) -> Iterator["SectionResult"]:
         """One after another, so that a region need not be held in memory."""
         return map(self.section, self._rows[0])

@@ -15,11 +15,11 @@ def set_aside_superseded() -> None:
     earlier = read_json(layout.PUBLISHED) if noted else first_release.published(Path())
     for path in map(Path, sorted(set(earlier) - set(expected["results"]))):
         if (
-            path.name == str(path)
+            path.parent in (Path(), layout.SCREENING)
             and path.is_file()
             and str(path.resolve()) not in expected["inputs"]
         ):
-            layout.SUPERSEDED.mkdir(exist_ok=True)
+            (layout.SUPERSEDED / path).parent.mkdir(parents=True, exist_ok=True)
             path.replace(layout.SUPERSEDED / path)
             say(f"  {path} is no longer part of the study, and was moved to {layout.SUPERSEDED}/")
     write_json(layout.PUBLISHED, expected["results"])

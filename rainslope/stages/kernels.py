@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # these jobs mostly have nothing to do, so they must start qu
     from rainslope.stages.scope import Scope
 
 SEEPAGE_KERNELS = job_file("compile_kernels", "seepage")
+COLUMN_KERNELS = job_file("compile_kernels", "columns")
 
 
 def stability_kernels(method: "Method") -> Path:
@@ -22,17 +23,20 @@ def stability_kernels(method: "Method") -> Path:
 class CompileKernels(Stage):
     rule = "compile_kernels"
 
-    job: Literal["seepage", "bishop", "stability"]
+    job: Literal["seepage", "columns", "bishop", "stability"]
 
     @classmethod
     def jobs(cls, scope: "Scope") -> Iterator[Self]:
+        study, auto = scope.study, scope.study.sections.auto
+        if study.screening or (auto and auto.width == "convergence"):
+            yield cls(job="columns")
+        if not study.sections.any:
+            return
         yield cls(job="seepage")
         yield (bishop := cls(job="bishop"))
-        if {stability_kernels(method) for method in scope.study.stability.method} - {
-            *bishop.outputs
-        }:
+        if {stability_kernels(method) for method in study.stability.method} - {*bishop.outputs}:
             yield cls(job="stability", inputs={"kernels": bishop.outputs})
 
     @property
     def library(self) -> str:
-        return "seepage" if self.job == "seepage" else "stability"
+        return "seepage" if self.job in ("seepage", "columns") else "stability"

@@ -10,6 +10,7 @@ from rainslope.stages.bedrock import KrigeBedrock
 from rainslope.stages.inputs import CHECKED, every_input, storm_file
 from rainslope.stages.probability import EstimateProbability
 from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.screening import MapScreening
 from rainslope.stages.stability import AssessStability
 from rainslope.stages.thresholds import FindThresholds
 from rainslope.store import layout
@@ -42,6 +43,7 @@ class Summarize(Stage):
                 "checked": [CHECKED],
                 "storms": [storm_file(scenario) for scenario in scenarios],
                 "bedrock": _outputs(scope, KrigeBedrock),
+                "screening": [layout.SCREENING_SUMMARY] * bool(scope.study.screening),
                 "sections": [batch.file(rule) for batch in scope.batches for rule in before],
                 "seepage": [b.file("solve_seepage", s) for b in scope.batches for s in scenarios],
                 "analyses": _outputs(scope, AssessStability, FindThresholds, EstimateProbability),
@@ -59,12 +61,12 @@ class MapHazard(Stage):
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
         study, rasters = scope.study, (layout.fs_raster, layout.failure_time_raster)
-        if study.sections.lines or study.sections.auto:
+        if study.sections.on_map:
             maps = [
                 layout.HAZARD,
                 *(raster(name) for name in study.scenarios for raster in rasters),
             ]
-            maps += [layout.SCORES] if study.inventory else []
+            maps += [layout.SCORES] if study.inventory and not study.screening else []
             yield cls(inputs={"tables": _tables(study), "dtm": scope.dtm}, results=maps)
 
 
@@ -73,5 +75,5 @@ class WriteReport(Stage):
 
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
-        inputs = {"tables": _tables(scope.study), "maps": _outputs(scope, MapHazard)}
+        inputs = {"tables": _tables(scope.study), "maps": _outputs(scope, MapHazard, MapScreening)}
         yield cls(inputs=inputs, results=[layout.REPORT])

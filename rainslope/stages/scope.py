@@ -5,26 +5,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from rainslope.config.inputs import VectorFile
 from rainslope.config.soil_laws import law_file
 from rainslope.config.soils import STRENGTH
 from rainslope.config.source import Source
-from rainslope.config.stability import Method
+from rainslope.config.stability import Method, RootMap
 from rainslope.config.study import Study
 from rainslope.datasets import dataset_files
 from rainslope.model.flow import FlowSettings
 from rainslope.model.section import Strata, Stratum
-from rainslope.store.layout import job_file, slug
+from rainslope.model.site import SiteSettings
+from rainslope.store.layout import BEDROCK_MODEL, job_file, slug
 
 
 @dataclass(frozen=True)
 class Batch:
     """Sections that share their jobs: those `named` in the config, or a `share` (k of n) of a
-    file's lines or of the `traced` tiles, whose names are known only once it is cut."""
+    file's lines, of the `traced` tiles or of the `worst` places' traced lines, whose names are
+    known only once it is cut."""
 
     name: str
     named: tuple[str, ...] = ()
     share: tuple[int, int] | None = None
     traced: bool = False
+    worst: bool = False
 
     def job(self, *parts: str | int) -> str:
         return ".".join([self.name, *(slug(str(part)) for part in parts)])
@@ -41,6 +45,7 @@ class Scope:
     study: Study
     source: Source
     batches: list[Batch]
+    tile_jobs: int  # among which each run of the screening is shared
     plugin_files: Callable[[Method], list[Path]]
     module_files: Callable[[Path], list[Path]]
 
@@ -57,6 +62,34 @@ class Scope:
     @cached_property
     def dtm(self) -> list[Path]:
         return dataset_files(self.study.terrain.dtm if self.study.terrain else [], raster=True)
+
+    @cached_property
+    def site(self) -> SiteSettings | None:
+        study, zones, roots = self.study, self.study.zones, self.study.stability.roots
+        if study.terrain is None or study.bedrock is None:
+            return None
+        soils = zones.soils if zones else {}
+        return SiteSettings(
+            terrain=study.terrain,
+            depth=study.bedrock.depth,
+            min_cover=study.bedrock.min_cover,
+            step=study.sections.step,
+            zones=zones and VectorFile(**zones.model_dump(exclude={"soils"})),
+            strata_of={name: name if layers else "" for name, layers in soils.items()},
+            roots=roots if isinstance(roots, RootMap) else None,
+        )
+
+    @cached_property
+    def site_inputs(self) -> dict[str, list[Path]]:
+        if (site := self.site) is None:
+            return {"dtm": self.dtm}
+        raster = dataset_files([site.depth] if isinstance(site.depth, Path) else [], raster=True)
+        return {
+            "dtm": self.dtm,
+            "bedrock": [BEDROCK_MODEL] if site.depth is None else raster,
+            "zones": dataset_files([site.zones.file] if site.zones else []),
+            "land_cover": dataset_files([site.roots.file] if site.roots else []),
+        }
 
     @cached_property
     def strata(self) -> Strata:

@@ -2,75 +2,59 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from rainslope.config.base import Points
 from rainslope.config.geometry import AutoSections
 from rainslope.config.inputs import VectorFile
-from rainslope.config.study import Study
 from rainslope.datasets import dataset_files
 from rainslope.model.site import SiteSettings
 from rainslope.stages.base import Stage
+from rainslope.stages.kernels import COLUMN_KERNELS
 from rainslope.stages.scope import Scope
 from rainslope.store import layout
 
+WORST_LINES = layout.job_file("trace_worst", "")
+
 
 class CutSections(Stage):
-    """`lines` are given, or a `share` of a file's or of those traced. A profile's bedrock may be a
-    depth."""
+    """`lines` are given, or a `share` of a file's, of those traced here, or of those in the result
+    of another job. A profile's bedrock may be a depth."""
 
     rule = "cut_sections"
 
     site: SiteSettings | None
-    lines: dict[str, Points] | VectorFile | AutoSections
+    lines: dict[str, Points] | VectorFile | AutoSections | Path
+    converging: bool  # whether the width follows the flow
     share: tuple[int, int] | None
     profiles: dict[str, tuple[Points, Points | float]]
 
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
         study, given = scope.study, scope.study.sections
-        site = _site(study)
-        mapped = {"dtm": scope.dtm} | (_site_inputs(site) if site else {})
         depth = study.bedrock and study.bedrock.depth
         for batch in scope.batches:
-            lines = given.auto if batch.traced else given.lines or {}
+            traced = (given.worst if batch.worst else given.auto) if batch.traced else None
+            converging = bool(traced and traced.width == "convergence")
+            lines: Any = WORST_LINES if batch.worst else traced or given.lines or {}
             if not batch.share:
                 inline = lines if isinstance(lines, dict) else {}
                 lines = {name: inline[name] for name in batch.named if name in inline}
             file = lines.area if isinstance(lines, AutoSections) else lines
             drawing = dataset_files([file.file] if isinstance(file, VectorFile) else [])
+            inputs = scope.site_inputs | {
+                "lines": [WORST_LINES] if batch.worst else drawing,
+                "kernels": [COLUMN_KERNELS] * converging,
+            }
             profiles = {
                 name: given.profiles[name] for name in batch.named if name in given.profiles
             }
             yield cls(
                 job=batch.name,
-                inputs=mapped | {"lines": drawing} if lines else {},
-                site=site if lines else None,
+                inputs=inputs if lines else {},
+                site=scope.site if lines else None,
                 lines=lines,
+                converging=converging,
                 share=batch.share,
                 profiles={name: (p.ground, p.bedrock or depth) for name, p in profiles.items()},
             )
-
-
-def _site(study: Study) -> SiteSettings | None:
-    if study.terrain is None or study.bedrock is None:
-        return None
-    zones = study.zones
-    return SiteSettings(
-        terrain=study.terrain,
-        depth=study.bedrock.depth,
-        min_cover=study.bedrock.min_cover,
-        step=study.sections.step,
-        zones=zones and VectorFile(**zones.model_dump(exclude={"soils"})),
-        strata_of={name: name if soils else "" for name, soils in zones.soils.items()}
-        if zones
-        else {},
-    )
-
-
-def _site_inputs(site: SiteSettings) -> dict[str, list[Path]]:
-    raster = dataset_files([site.depth] if isinstance(site.depth, Path) else [], raster=True)
-    return {
-        "bedrock": [layout.BEDROCK_MODEL] if site.depth is None else raster,
-        "zones": dataset_files([site.zones.file] if site.zones else []),
-    }

@@ -22,7 +22,8 @@ class SolveSeepage(Stage):
     def jobs(cls, scope: Scope) -> Iterator[Self]:
         output = scope.study.output
         for batch in scope.batches:
-            fields = output.fields == "all" or (output.fields == "drawn" and not batch.traced)
+            few = batch.worst or not batch.traced
+            fields = output.fields == "all" or (output.fields == "drawn" and few)
             for scenario in scope.study.scenarios:
                 yield cls(
                     job=batch.job(scenario),

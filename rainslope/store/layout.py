@@ -19,6 +19,9 @@ SCORES = Path("inventory_scores.json")
 BEDROCK_RASTER = Path("bedrock_depth.tif")
 BEDROCK_MODEL = Path("bedrock_model.json")
 SECTIONS = Path("sections")
+SCREENING = Path("screening")
+SCREENING_SUMMARY = SCREENING / "screening.json"
+MAP_TILES = SCREENING / "map"
 LOGS = Path("logs")
 SUPERSEDED = Path("superseded")
 
@@ -31,6 +34,7 @@ CHECKSUMS = STATE / "checksums.json"
 OUTCOME = STATE / "outcome.json"
 LIMITS = STATE / "limits.json"
 LOCK = STATE / "lock"
+TILES = STATE / "tiles"
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 

@@ -21,6 +21,8 @@ _FLAT = np.tan(np.radians(2))
 _SHARPEST_TURN = np.cos(np.radians(40))
 _WIDEST_BEND = np.cos(np.radians(65))
 _SEEDS_TRIED = 4
+_FINEST_CELL = 3.0  # m; on finer cells a line would follow every bump
+_LEAST_ARM = 10.0  # m
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ def trace_tile(
         north - first_row * spacing,
         TILE_SQUARES * spacing,
     )
-    terrain = _Terrain(_window(dtm, (left, top - side, left + side, top), settings), settings)
+    bounds, cell = (left, top - side, left + side, top), min(spacing / 15, 10)
+    terrain = _Terrain(window_about(dtm, bounds, settings.max_length, cell), settings)
     squares, seeds = [], []
     for row, column in np.ndindex(TILE_SQUARES, TILE_SQUARES):
         centre = np.array([left + (column + 0.5) * spacing, top - (row + 0.5) * spacing])
@@ -80,15 +83,38 @@ def trace_tile(
             continue
         if np.mean(KDTree(taken).query(line)[0] < spacing / 4) < 0.6:
             taken = np.vstack([taken, line])
-            simple = shapely.LineString(line).simplify(terrain.step / 5)
-            lines[name] = shapely.get_coordinates(simple).round(3)
+            lines[name] = _simplified(line, terrain.step)
     return lines
 
 
-def _window(dtm: Raster, bounds: tuple[float, ...], settings: FallLineSettings) -> Grid:
-    """The tile with room for its lines, on cells that line up with the DTM's."""
-    halo = settings.max_length
-    wanted = max(min(settings.spacing / 15, 10), (bounds[2] - bounds[0] + 2 * halo) / 1000)
+def line_through(dtm: Raster, place: Array, max_length: float, channel_area: float) -> Array | None:
+    """From the top down; None on flat ground.
+
+    It runs on straight where the hillside ends close to the place, so that a slip fits around it.
+    """
+    settings = FallLineSettings(
+        1.0, min_length=1.0, max_length=max_length, channel_area=channel_area
+    )
+    terrain = _Terrain(window_about(dtm, (*place, *place), max_length, _FINEST_CELL), settings)
+    heading, halves = terrain.uphill(place[None])[0], []
+    if np.isnan(heading).any():
+        return None
+    least = int(np.ceil(max(_LEAST_ARM / terrain.step, 4)))
+    for sign in (1, -1):
+        (half,) = terrain.follow(place[None], sign)
+        beyond = np.arange(1, least + 2 - len(half))[:, None] * terrain.step
+        halves.append(np.vstack([half, half[-1] + sign * heading * beyond]))
+    most = max(int(max_length / terrain.step), 2 * least)
+    return _simplified(_shortened(halves[0], halves[1], most), terrain.step)
+
+
+def _simplified(line: Array, step: float) -> Array:
+    return shapely.get_coordinates(shapely.LineString(line).simplify(step / 5)).round(3)
+
+
+def window_about(dtm: Raster, bounds: tuple[float, ...], halo: float, cell: float) -> Grid:
+    """With a `halo` in m, on cells of about this size or larger that line up with the DTM's."""
+    wanted = max(cell, (max(bounds[2] - bounds[0], bounds[3] - bounds[1]) + 2 * halo) / 1000)
     cell = dtm.cell_size * max(1, int(wanted / dtm.cell_size + 1e-6))
     whole = np.reshape(dtm.bounds, (2, 2))
     corner = np.array([whole[0, 0], whole[1, 1]])
@@ -134,11 +160,11 @@ class _Terrain:
 
     def follow(self, seeds: Array, sign: int) -> list[Array]:
         """From each seed up (+1) or down (-1), until the hillside ends."""
-        position, heading = seeds, sign * self._uphill(seeds)
+        position, heading = seeds, sign * self.uphill(seeds)
         path, overall = [seeds], heading
         moving, steps = np.ones(len(seeds), bool), np.zeros(len(seeds), int)
         while moving.any() and len(path) * self.step <= self.settings.max_length:
-            direction = sign * self._uphill(position + heading * self.step / 2)
+            direction = sign * self.uphill(position + heading * self.step / 2)
             following = position + direction * self.step
             # A sharp turn is a crest, a pit or a valley floor; a wide one runs along a spur.
             moving &= np.sum(direction * heading, axis=1) > _SHARPEST_TURN
@@ -154,7 +180,7 @@ class _Terrain:
         points = np.array(path)
         return [points[: count + 1, n] for n, count in enumerate(steps)]
 
-    def _uphill(self, points: Array) -> Array:
+    def uphill(self, points: Array) -> Array:
         """Unit vectors; NaN on flats and without data."""
         gradient = np.column_stack([self._at(part, points) for part in self.gradient])
         return np.where(np.hypot(*gradient.T)[:, None] >= _FLAT, _unit(gradient), np.nan)

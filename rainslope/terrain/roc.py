@@ -10,9 +10,12 @@ from rainslope.readers.raster import Raster
 def roc(scores: Array, is_landslide: NDArray[np.bool_]) -> tuple[Array, Array, float]:
     """False and true positive rates, and the area under them. Higher scores are more hazardous."""
     _, rank = np.unique(-scores, return_inverse=True)
-    counts = (
-        np.append(0, np.cumsum(np.bincount(rank, kind))) for kind in (~is_landslide, is_landslide)
-    )
+    return roc_of_counts(np.bincount(rank, ~is_landslide), np.bincount(rank, is_landslide))
+
+
+def roc_of_counts(stable: Array, landslides: Array) -> tuple[Array, Array, float]:
+    """The same from the numbers in each class, the most hazardous first."""
+    counts = (np.append(0, np.cumsum(kind)) for kind in (stable, landslides))
     false_rate, true_rate = (count / count[-1] for count in counts)
     return false_rate, true_rate, float(np.trapezoid(true_rate, false_rate))
 

@@ -15,7 +15,7 @@ _NEXT = [1, 2, 0]
 
 
 class Links:
-    """The transmission T_ij = -n_i . A n_j / area between the edges i and j of each cell.
+    """The transmission T_ij = -n_i . A n_j width / area between the edges i and j of each cell.
 
     n is the outward normal times the edge's length, and A = diag(anisotropy, 1). In an isotropic
     soil a negative link is a fault of the mesh, and is dropped. In an anisotropic one it turns the
@@ -39,6 +39,7 @@ class Links:
         stretched = mesh.normals.copy()
         stretched[..., 0] *= anisotropy[:, None]
         stiffness = stretched @ mesh.normals.transpose(0, 2, 1) / mesh.areas[:, None, None]
+        stiffness *= mesh.widths[:, None, None]
         # Storage follows the stiffness. With equal thirds, the short edges of a thin row would
         # hold a third of its pores, which water from above can hardly reach.
         own = np.einsum("cii->ci", stiffness)

@@ -49,7 +49,7 @@ class LumpedSolution:
         excess = upstream_excess_in_cells(laws.tables, mesh.regions, psi, z)
         outflows = self.links.outflows(psi + z, conductivity, excess, self.pooled)
         inwards = mesh.centroids[:, None] - points
-        return np.einsum("ck,ckd->cd", outflows, inwards) / mesh.areas[:, None]
+        return np.einsum("ck,ckd->cd", outflows, inwards) / (mesh.areas * mesh.widths)[:, None]
 
     def _on_cell_edges(self, law: str) -> np.ndarray:
         values = self.pressure_head[self.mesh.cell_edges]

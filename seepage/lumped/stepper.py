@@ -63,8 +63,9 @@ class LumpedStepper:
         cells = np.where(present, sides, sides[:, :1]) // 3
         self._control_volumes = volumes = np.zeros(count, CONTROL_VOLUME)
         volumes["region"] = mesh.regions[cells]
-        volumes["area"] = self.links.shares.ravel()[sides] * mesh.areas[cells] * present
-        volumes["size"] = (mesh.areas[cells] * present).sum(axis=1) / 3
+        sizes = (mesh.areas * mesh.widths)[cells] * present
+        volumes["area"] = self.links.shares.ravel()[sides] * sizes
+        volumes["size"] = sizes.sum(axis=1) / 3
         self.rounding = Rounding()
         self._laws = TabulatedSoils(problem.soils, 0.0)
         self.centres = mesh.midpoints[system.order]
@@ -90,6 +91,7 @@ class LumpedStepper:
             outline[name] = getattr(boundary, name)
         if options.scheme == "penalty":
             outline["penalty"] = options.gamma_0 * boundary.lengths**2 * boundary.open_ground
+            outline["penalty"] *= boundary.widths
 
     def water_at(self, pressure_head: float) -> np.ndarray:
         self._load(np.full(len(self.volumes), pressure_head))

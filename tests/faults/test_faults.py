@@ -5,17 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from rainslope.errors import InputError
 from tests.rainslope.studies import check, table
 
 HERE = Path(__file__).parent
 STILL_RISING = "pressure is still rising"
-
-
-@pytest.fixture(scope="module", autouse=True)
-def kernels():
-    load_kernels()
 
 
 @pytest.fixture
@@ -126,7 +121,6 @@ def test_evaporation_from_very_dry_sand_takes_few_steps(run):
 
 def test_the_report_tells_of_suction_and_of_a_minimum_yet_to_come(tmp_path):
     config = HERE / "suction_and_late_fall/cut.yaml"
-    load_kernels()
     run_study(config, tmp_path, ["stability.method=bishop"], report=True)
     (row,) = table(tmp_path / "summary.csv")
     assert float(row["fs_min"]) == pytest.approx(1.40, abs=0.01)

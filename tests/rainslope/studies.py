@@ -75,9 +75,8 @@ def run(config, *arguments, status=0):
 
 def run_steps(config, *overrides, report=False):
     """The same steps without Snakemake, which saves ten seconds where it is not the subject."""
-    from benchmarks.in_process import load_kernels, run_study
+    from benchmarks.in_process import run_study
 
-    load_kernels()
     run_study(config, config.parent / "results", overrides, report)
 
 

@@ -2,15 +2,9 @@
 
 import pytest
 
-from benchmarks.in_process import load_kernels
 from benchmarks.independent_check import compare
 from benchmarks.properties import PROPERTIES, TOLERANCE, Case
 from benchmarks.random_studies import layered_study
-
-
-@pytest.fixture(scope="module", autouse=True)
-def kernels():
-    load_kernels()
 
 
 @pytest.fixture(scope="module", params=[0, 3])

@@ -35,6 +35,8 @@ def compile_kernels(stage: CompileKernels) -> None:
 def load_kernels(which: str) -> None:
     if which == "seepage":
         _run_seepage()
+    elif which == "columns":
+        _run_columns()
     else:
         _run_stability(every_method=which == "stability")
 
@@ -53,6 +55,21 @@ def _run_seepage() -> None:
     state = seepage.solve(problem, -1.0, np.array([0.0, 60.0]))[-1]
     mesh.interpolator(mesh.centroids)(state.pressure_head[None].astype(np.float32))
     _ = state.darcy_flux, state.water_content
+
+
+def _run_columns() -> None:
+    import seepage
+    from seepage.columns import ColumnOptions, Cover, FlowGrid, Hillslope, Supply
+
+    flow, every = FlowGrid(_GROUND, 1.0), np.ones((2, 2), bool)
+    flow.gathered(flow.reaching(every, ~every))
+    ones, zeros, wanted = np.ones(4), np.zeros(4, np.int32), every.ravel()
+    cover = Cover([[(seepage.TEXTURES["loam"], 1.0)]], zeros, ones, ones)
+    hillslope = Hillslope(cover, flow.routes(every, ~every, ~every)[1], ColumnOptions(), (0.1, 1))
+    state = hillslope.branch(hillslope.steady(1e-8), wanted)
+    supply = Supply(np.array([0.0, 60.0]), np.zeros((1, 1)), np.zeros((1, 1)), zeros)
+    list(hillslope.advance(state, supply, wanted))
+    hillslope.balance(state)
 
 
 def _run_stability(every_method: bool) -> None:

@@ -46,7 +46,8 @@ def map_hazard(stage: MapHazard) -> None:
             values: Iterator[Along] = (section[kind] for section in sections)
             with atomic(path) as scratch:
                 write_hazard_raster(scratch, dtm, values, reach, description=description, unit=unit)
-    if inventory := run.inputs["inventory"]:
+    if layout.SCORES in stage.outputs:
+        inventory = run.inputs["inventory"]
         scores = {name: _scores(name, dtm, inventory) for name in run.scenarios}
         write_json(layout.SCORES, scores)
 

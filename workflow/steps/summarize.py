@@ -30,13 +30,15 @@ def summarize(stage: Summarize) -> None:
     if study.probability:
         tables.write_table(layout.PROBABILITY, tables.PROBABILITY_COLUMNS, probabilities)
     kriging = read_record(layout.BEDROCK_MODEL)["warnings"] if stage.inputs["bedrock"] else []
-    write_json(layout.PROVENANCE, _provenance(stage, checked.pop("warnings") + kriging), indent=1)
+    screening = read_json(layout.SCREENING_SUMMARY) if study.screening else {}
+    warnings = checked.pop("warnings") + kriging + screening.get("warnings", [])
+    write_json(layout.PROVENANCE, _provenance(stage, warnings), indent=1)
     storms = {
         name: read_json(storm_file(name)) for name in study.scenarios if storm_file(name).exists()
     }
     lines = {name: line for batch in batches for name, line in batch.lines.items()}
     write_json(layout.INPUTS_READ, checked | {"storms": storms, "lines": lines})
-    write_json(layout.OUTCOME, _outcome(stage, rows, thresholds + probabilities))
+    write_json(layout.OUTCOME, _outcome(stage, rows, thresholds + probabilities, screening))
 
 
 def _provenance(stage: Summarize, warnings: list[str]) -> Record:
@@ -56,10 +58,13 @@ def _provenance(stage: Summarize, warnings: list[str]) -> Record:
     }
 
 
-def _outcome(stage: Summarize, rows: list[Record], extra_rows: list[Record]) -> Record:
+def _outcome(
+    stage: Summarize, rows: list[Record], extra_rows: list[Record], screening: Record
+) -> Record:
     """What the command line says at the end."""
     assessed = sorted((row for row in rows if row["status"] == "ok"), key=lambda row: row["fs_min"])
-    failures = [
+    failures = [*screening.get("failures", ())]
+    failures += [
         f"{row['section']}: {row['message']}"
         for row in rows + extra_rows
         if row["status"] == "failed" or row.get("failed_realizations")
@@ -67,10 +72,14 @@ def _outcome(stage: Summarize, rows: list[Record], extra_rows: list[Record]) -> 
     names = {row["section"] for row in rows}
     asked = [one and one.sections for one in (stage.study.thresholds, stage.study.probability)]
     failures += [f"{n}: no section has this name" for a in asked for n in a or () if n not in names]
-    if not rows:
+    if not rows and stage.study.sections.auto:
         failures += ["no section was traced. Lower sections.auto.min_slope or its spacing"]
     failures = list(dict.fromkeys(failures))
     return {
+        "screening": {
+            name: found["cells"] for name, found in screening.get("scenarios", {}).items()
+        },
+        "screening_warnings": screening.get("warnings", []),
         "rows": len(rows),
         "assessed": len(assessed),
         "with_warnings": sum(bool(row["warnings"]) for row in rows),

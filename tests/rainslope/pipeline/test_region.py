@@ -6,7 +6,7 @@ import geopandas
 import pytest
 import shapely
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from tests.rainslope.studies import (
     LOAM,
     NORTH,
@@ -66,7 +66,6 @@ def test_traced_sections_take_their_zones_soil_and_their_nearest_gauge(tmp_path)
 
 @needs_shared
 def test_the_storm_lowers_fs_at_east_river(tmp_path):
-    load_kernels()
     run_study(SHARED / "sites/east_river.yaml", tmp_path)
     rows = table(tmp_path / "summary.csv")
     assert [row["status"] for row in rows] == ["ok"] * 3

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from rainslope.config.study import load_study
 from seepage import TEXTURES
 from tests.rainslope.studies import (
@@ -28,11 +28,6 @@ SOAKED = {
     "scenarios": {"storm": {"rain": {"intensity": "30 mm/h", "duration": "12 h"}}},
     "seepage": {"initial": {"water_table_depth": 8}, "output_every": "3 h"},
 }
-
-
-@pytest.fixture(scope="module", autouse=True)
-def kernels():
-    load_kernels()
 
 
 @pytest.fixture

@@ -1,0 +1,80 @@
+"""Screens a share of the tiles, in one storm, for one threshold or for a probability."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rainslope.arrays import Array
+from rainslope.config.units import HOUR
+from rainslope.errors import SectionError
+from rainslope.files import atomic
+from rainslope.model.site import Site
+from rainslope.model.storms import Storm
+from rainslope.pipeline.batch import Task, run_batch
+from rainslope.pipeline.step import run_step
+from rainslope.screening.catchment import Catchment, find_catchment
+from rainslope.screening.columns import CellColumns
+from rainslope.screening.grid import MapGrid, Tile
+from rainslope.screening.intervals import Intervals
+from rainslope.screening.probability import failure_probability
+from rainslope.screening.storm import screen_storm
+from rainslope.screening.thresholds import critical_intensity
+from rainslope.stages.screening import ScreenTiles
+from rainslope.store.records import Entry, Record
+from stability import PluginError
+
+_RUNS_PER_THRESHOLD = 20
+
+
+def screen_tiles(stage: ScreenTiles) -> None:
+    site, (part, parts) = Site(stage.settings.site), stage.share
+    grid, tasks = MapGrid(site.dtm), []
+    for tile in grid.tiles(stage.settings.screening.tile_size)[part::parts]:
+        file, compute = stage.run.tile_file(tile.name), partial(_screen, stage, site, grid, tile)
+        tasks.append(Task(Entry(f"tile {tile.name}"), file.with_suffix(".json"), compute, [file]))
+    runs = stage.design.realizations if stage.design else 1
+    effort = _RUNS_PER_THRESHOLD if stage.max_intensity else runs
+    run_batch(stage, f"screening, {stage.run.title}", tasks, effort, plural="tiles")
+
+
+def _screen(stage: ScreenTiles, site: Site, grid: MapGrid, tile: Tile) -> Record:
+    if np.isnan(grid.ground(tile)).all():
+        return {"empty": True}
+    catchment = find_catchment(site, grid, tile, stage.settings.screening)
+    if not catchment.wanted.any():
+        return {"empty": True}
+    try:
+        rasters, record = _rasters(stage, site, catchment)
+    except PluginError as error:
+        raise SectionError(str(error)) from error
+    kept: dict[str, Any] = {one.quantity: rasters[one.quantity] for one in stage.run.layers()}
+    with atomic(stage.run.tile_file(tile.name)) as scratch:
+        np.savez(scratch, **kept)
+    return record
+
+
+def _rasters(
+    stage: ScreenTiles, site: Site, catchment: Catchment
+) -> tuple[dict[str, Array], Record]:
+    settings = stage.settings
+    if stage.max_intensity:
+        columns = CellColumns(catchment, settings)
+        start, duration = columns.start(settings.initial), stage.run.duration
+        quantity = "critical_rain"
+        values = critical_intensity(columns, start, duration, stage.max_intensity) * 1000 * HOUR
+    else:
+        storm = Storm.read(stage.inputs["storm"][0])
+        intervals = Intervals(storm, settings.output_every, settings.screening.refine)
+        if stage.design is None:
+            return screen_storm(CellColumns(catchment, settings, storm.evaporation), intervals)
+        quantity = "probability"
+        values = failure_probability(
+            site, catchment, settings, intervals, stage.design, stage.draws_bedrock
+        )
+    unconverged = int(np.isnan(values[catchment.wanted]).sum())
+    return {quantity: catchment.on_tile(values)}, {"unconverged": unconverged}
+
+
+if __name__ == "__main__":
+    run_step(screen_tiles)
