@@ -47,7 +47,11 @@ def column_kernel(function: Any, inline: bool = False) -> Any:
     """A kernel of `seepage.columns`. It may not allocate, and so spends no time on counting
     references to its arrays."""
     function.__qualname__ += f"_{_COLUMNS_VERSION}"
-    options = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
+    options: dict[str, Any] = {
+        "error_model": "numpy",
+        "fastmath": {"contract", "nsz"},
+        "_nrt": False,
+    }
     if inline:
         options |= {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return njit(cache=not inline, **options)(function)

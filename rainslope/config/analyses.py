@@ -102,7 +102,7 @@ class Run(Model):
         None,
         ge=1,
         le=100_000,
-        description="Jobs among which a file's lines, the traced tiles or the screening's tiles are "
-        "shared. By default it suits their number, or is 4 where another rule has yet to make "
+        description="Jobs among which a file's lines, the traced tiles or the screening's tiles "
+        "are shared. By default it suits their number, or is 4 where another rule has yet to make "
         "the file.",
     )

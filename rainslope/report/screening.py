@@ -149,20 +149,20 @@ def _described(layer: Record) -> Record:
 
 def _scores_figure(scores: Record) -> Figure:
     drawn = figure(4.2)
-    has_roc = bool(scores["fs"])
-    axes = drawn.subplots(1, 1 + has_roc, squeeze=False)[0]
-    for ax, curves in zip(axes, [scores] * has_roc + [scores["success"]], strict=True):
+    # Where all ground stands in for the stable points, the two kinds of curve are one.
+    panels = {"stable points": scores} if scores["fs"] and not scores["background"] else {}
+    panels["the ground"] = scores["success"]
+    axes = drawn.subplots(1, len(panels), squeeze=False)[0]
+    for ax, (flagged, curves) in zip(axes, panels.items(), strict=True):
+        is_roc = curves is scores or scores["background"]
         ax.plot([0, 1], [0, 1], color="#bbbbbb", lw=0.8)
         for key, name, colour in (("fs", "Lowest FS", BLUE), ("slope", "Slope angle", ORANGE)):
             curve = curves[key]
-            text = f"{name}, AUC {curve['auc']:.2f}" if curves is scores else name
+            text = f"{name}, AUC {curve['auc']:.2f}" if is_roc else name
             ax.plot(curve["false_rate"], curve["true_rate"], color=colour, label=text)
         ax.set(aspect=1, xlim=(0, 1), ylim=(0, 1.01), ylabel="Share of landslides caught")
-    if has_roc:
-        stable = "all ground" if scores["background"] else "stable points"
-        axes[0].set(title="ROC", xlabel=f"Share of {stable} flagged")
+        ax.set(xlabel=f"Share of {flagged} flagged", title="ROC" if is_roc else "Success rate")
     axes[-1].plot(scores["flagged"], scores["caught"], "o", color="black", label="FS up to 1")
-    axes[-1].set(title="Landslides against ground", xlabel="Share of the ground flagged")
     for ax in axes:
         ax.legend(loc="lower right")
     return drawn

@@ -65,7 +65,7 @@ class InventoryTally:
         return found
 
 
-def _counts(key: str, values: Array) -> Array:
+def _counts(key: str, values: Array) -> np.ndarray:
     """In narrow bins, from the most hazardous on."""
     if key == "fs":
         share = np.log(np.maximum(values, _LOWEST_FS) / _LOWEST_FS) / np.log(
@@ -78,7 +78,5 @@ def _counts(key: str, values: Array) -> Array:
 
 def _thinned(false_rate: Array, true_rate: Array, auc: float) -> Record:
     kept = np.unique(np.rint((false_rate + true_rate) * _CURVE_POINTS / 2), return_index=True)[1]
-    false_rate, true_rate = (
-        np.append(r[kept], 1).round(4).tolist() for r in (false_rate, true_rate)
-    )
-    return {"auc": auc, "false_rate": false_rate, "true_rate": true_rate}
+    rates = {"false_rate": false_rate, "true_rate": true_rate}
+    return {"auc": auc} | {key: np.append(r[kept], 1).round(4).tolist() for key, r in rates.items()}

@@ -76,7 +76,7 @@ class MapGrid:
             min(tile.right + right, self.whole.right),
         )
 
-    def centres(self, tile: Tile) -> tuple[Array, Array]:
+    def centres(self, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
         """Easting of each column, and northing of each row."""
         x = self.west + (np.arange(tile.left, tile.right) + 0.5) * self.cell
         return x, self.north - (np.arange(tile.top, tile.bottom) + 0.5) * self.cell

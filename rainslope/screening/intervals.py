@@ -11,7 +11,7 @@ from rainslope.arrays import Array
 from rainslope.model.storms import LONGEST_WAIT, Storm
 from seepage.columns import Supply
 
-_MOST_RAIN = 0.01  # m in one interval
+_MOST_RAIN = 0.02  # m in one interval
 _RAIN_SHIFT = 0.001  # m by which an interval's mean rate may put the rain early or late
 _DRY_GROWTH = 0.25  # of the time since it last rained
 _SHORT = 600.0  # s

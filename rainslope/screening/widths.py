@@ -33,6 +33,8 @@ def flow_widths(dtm: Raster, profile: Profile) -> Array:
     cells = [(grid.north - y) / cell - 0.5, (x - grid.west) / cell - 0.5]
     # A cell's drained area is that of its lower side, which is half a cell on.
     per_contour = ndimage.map_coordinates(drained, cells, order=1, mode="nearest") - cell / 2
+    # A line strays from a hollow's axis by parts of a cell, which the soil's water does not follow.
+    per_contour = ndimage.gaussian_filter1d(per_contour, cell / step, mode="nearest")
     per_contour = np.maximum(per_contour, distance - profile.ground[0, 0])
 
     widths, area, fastest = [1.0], step, np.exp(step / cell)

@@ -32,7 +32,7 @@ def worst_lines(
             distance = shapely.distance(shapely.LineString(line), shapely.points(places))
             places = places[distance >= worst.spacing]
     digits = max(2, len(str(worst.count)))
-    return {f"worst-{rank:0{digits}d}": line for rank, line in enumerate(lines, 1)}
+    return {f"worst_{rank:0{digits}d}": line for rank, line in enumerate(lines, 1)}
 
 
 def _candidates(grid: MapGrid, maps: Sequence[Path], worst: WorstSections) -> Array:

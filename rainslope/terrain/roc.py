@@ -13,7 +13,7 @@ def roc(scores: Array, is_landslide: NDArray[np.bool_]) -> tuple[Array, Array, f
     return roc_of_counts(np.bincount(rank, ~is_landslide), np.bincount(rank, is_landslide))
 
 
-def roc_of_counts(stable: Array, landslides: Array) -> tuple[Array, Array, float]:
+def roc_of_counts(stable: np.ndarray, landslides: np.ndarray) -> tuple[Array, Array, float]:
     """The same from the numbers in each class, the most hazardous first."""
     counts = (np.append(0, np.cumsum(kind)) for kind in (stable, landslides))
     false_rate, true_rate = (count / count[-1] for count in counts)

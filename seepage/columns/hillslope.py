@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seepage.columns import sweep
 from seepage.columns.march import OUTFLOW
@@ -41,7 +40,11 @@ class Hillslope:
     """
 
     def __init__(
-        self, cover: Cover, routes: Routes, options: ColumnOptions, marks: ArrayLike
+        self,
+        cover: Cover,
+        routes: Routes,
+        options: ColumnOptions,
+        marks: np.ndarray | tuple[float, ...],
     ) -> None:
         count = len(cover.depth)
         if not (np.all(cover.depth > 0) and np.isfinite(cover.depth + cover.gradient).all()):
@@ -59,7 +62,9 @@ class Hillslope:
         """Under this rain, in m/s."""
         return self._start(recharge, 0.0, 0.0)
 
-    def stated(self, ground_head: ArrayLike, head_gradient: ArrayLike) -> ColumnState:
+    def stated(
+        self, ground_head: np.ndarray | float, head_gradient: np.ndarray | float
+    ) -> ColumnState:
         """With a pressure head of `ground_head` + `head_gradient` times the depth."""
         return self._start(np.nan, ground_head, head_gradient)
 
@@ -103,7 +108,7 @@ class Hillslope:
         stored = np.where(state.failed, state.arrays.water, water) - state.first_water
         return dict(zip(sweep.TERMS, state.arrays.balance.T, strict=True)) | {"stored": stored}
 
-    def _start(self, recharge: float, *heads: ArrayLike) -> ColumnState:
+    def _start(self, recharge: float, *heads: np.ndarray | float) -> ColumnState:
         count = len(self._slot)
         arrays = StateArrays(
             u=np.zeros((count, self._nodes), np.float32),

@@ -8,7 +8,7 @@ from seepage.columns.tables import FULL, HEAD, POTENTIAL, K, value_at, wetness_a
 from seepage.compiling import Record, column_part
 
 _STEP_ERROR = 0.004  # m of water that a step may move otherwise than the last one predicts
-_TOLERANCE = 12.0  # of the wetness
+_TOLERANCE = 40.0  # of the wetness
 _FINE_TOLERANCE = 0.05
 _MOST_FAILURES = 60
 _FOR_EVER = 1e14  # s

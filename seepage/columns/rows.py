@@ -43,23 +43,21 @@ LAYER = np.dtype(
 # The row of a node is the one below it. Each `d_` is the slope of that value over the wetness.
 _GEOMETRY = ("depth", "half_above", "half_below", "rest_head", "per_rest_head", "full_potential")
 _SIDEWAYS = ("conveyance", "source", "outflow", "d_outflow", "d_outflow_top")
-_STATE = ("u", "u_before", "u_rate", "water_before", "water_rate")
-_LAWS = ("head", "water", "k", "potential", "potential_above", "sorptive")
+_STATE = ("u", "u_before", "u_rate", "water", "d_water", "water_before", "water_rate")
 _UPDATE = ("change", "per_above", "per_top")
 NODE = np.dtype(
     [(name, np.uint32) for name in ("table", "layer_top")]  # unsigned indices need no test
     + [(name, np.int32) for name in ("layer", "ends_layer")]
-    + [(name, float) for name in (*_GEOMETRY, *_SIDEWAYS, *_STATE, *_LAWS, *_UPDATE)]
-    + [(f"d_{name}", float) for name in _LAWS],
+    + [(name, float) for name in (*_GEOMETRY, *_SIDEWAYS, *_STATE, *_UPDATE)],
     align=True,
 )
-# The base lets out drains K + leakage (head - base_head) - inflow. The last three are the step's
+# The base lets out drains K + leakage (head - base_head) - inflow. The last ones are the step's
 # mean rates: out through the ground, evaporated, and out through the base.
 _BASE = ("drains", "leakage", "base_head", "inflow")
 COLUMN = np.dtype(
     [("nodes", np.int64), ("layers", np.int64), ("iterations", np.int64), ("steps", np.int64)]
     + [(name, float) for name in (*_BASE, "ponded", "dry", "supply", "demand", "next_step")]
-    + [(name, float) for name in ("surplus", "evaporated", "drained")],
+    + [(name, float) for name in ("surplus", "evaporated", "drained", "d_drained")],
     align=True,
 )
 

@@ -6,6 +6,8 @@ is the surplus. The last update is applied to the linearized equations, so water
 whatever the tolerance. What they miss of the soil laws is made up in the next step.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seepage.columns import tables as at
@@ -14,11 +16,26 @@ from seepage.compiling import Record, column_kernel, column_part
 
 _MOST_ITERATIONS = 25
 _LONGEST_UPDATE = 0.3 * FULL
-_NO_WATER = 1e-5 * FULL
+_OVERDRAFT = 1e-6 * FULL  # a dry node may be asked for this much water that it lacks
 # Of water content over the wetness. A saturated, closed column would have no definite head.
 _LEAST_STORAGE = 1e-10
 # Of the flux potential at a layer's bottom. Without any outflow there would be no steady state.
 _LEAST_DROP = 0.01
+
+
+class NodeLaws(NamedTuple):
+    """The table's values at a node. Each `d_` is a slope over the wetness."""
+
+    head: float
+    d_head: float
+    k: float
+    d_k: float
+    potential: float
+    d_potential: float
+    potential_above: float
+    d_potential_above: float
+    sorptive: float
+    d_sorptive: float
 
 
 @column_part
@@ -27,22 +44,23 @@ def _line(row: np.ndarray, column: int, u: float) -> tuple[float, float]:
 
 
 @column_part
-def _look_up(tables: np.ndarray, node: Record) -> None:
+def _look_up(tables: np.ndarray, node: Record) -> NodeLaws:
+    """It also sets the node's `water` and `d_water`."""
     u = node.u
     row = tables[node.table, row_of(u)]
-    node.head, node.d_head = _line(row, at.HEAD, u)
-    node.k, node.d_k = _line(row, at.K, u)
-    node.potential, node.d_potential = _line(row, at.POTENTIAL, u)
-    node.potential_above, node.d_potential_above = _line(row, at.POTENTIAL_ABOVE, u)
-    node.sorptive, node.d_sorptive = _line(row, at.SORPTIVE, u)
     (below, d_below), (above, d_above) = _line(row, at.WATER, u), _line(row, at.WATER_ABOVE, u)
-    node.water = node.half_below * below + node.half_above * above
-    node.d_water = node.half_below * (d_below + _LEAST_STORAGE)
-    node.d_water += node.half_above * (d_above + _LEAST_STORAGE)
+    lower, upper = node.half_below, node.half_above
+    node.water = lower * below + upper * above
+    node.d_water = lower * (d_below + _LEAST_STORAGE) + upper * (d_above + _LEAST_STORAGE)
+    (head, d_head), (k, d_k) = _line(row, at.HEAD, u), _line(row, at.K, u)
+    own, d_own = _line(row, at.POTENTIAL, u)
+    over, d_over = _line(row, at.POTENTIAL_ABOVE, u)
+    sorptive, d_sorptive = _line(row, at.SORPTIVE, u)
+    return NodeLaws(head, d_head, k, d_k, own, d_own, over, d_over, sorptive, d_sorptive)
 
 
 @column_part
-def _flow_down(upper: Record, lower: Record) -> tuple[float, float, float]:
+def _flow_down(row: Record, upper: NodeLaws, lower: NodeLaws) -> tuple[float, float, float]:
     """The flow through a row, and its slopes over the wetness of each end.
 
     Gravity moves the upper end's K. A wetter upper end adds the capillary flow, which is the drop
@@ -51,10 +69,11 @@ def _flow_down(upper: Record, lower: Record) -> tuple[float, float, float]:
     back, and nothing flows at rest.
     """
     flow, by_upper, by_lower = upper.k, upper.d_k, 0.0
-    per_head, rise = upper.per_rest_head, lower.head - upper.head
+    per_head, rise = row.per_rest_head, lower.head - upper.head
     drop = upper.potential - lower.potential_above
-    if rise >= upper.rest_head:
-        driving, curving = per_head - 1 / rise, drop / (rise * rise)
+    if rise >= row.rest_head:  # upwards, at the mean K between the two heads
+        per_rise = 1 / rise
+        driving, curving = per_head - per_rise, drop * per_rise * per_rise
         by_upper = upper.d_potential * driving - curving * upper.d_head
         return drop * driving, by_upper, curving * lower.d_head - lower.d_potential_above * driving
     if rise > 0:
@@ -62,92 +81,87 @@ def _flow_down(upper: Record, lower: Record) -> tuple[float, float, float]:
         flow, by_lower = upper.k * left, -upper.k * per_head * lower.d_head
         by_upper = upper.d_k * left + upper.k * per_head * upper.d_head
     if drop >= 0:
-        peclet = upper.sorptive * upper.rest_head
-        kept = 1 / (1 + peclet * (1 / 2 + peclet * (1 / 6 + peclet / 24)))
-        d_kept = -kept * kept * (1 / 2 + peclet * (1 / 3 + peclet / 8)) * upper.d_sorptive
-        full = upper.full_potential
+        peclet, full = upper.sorptive * row.rest_head, row.full_potential
+        kept = 1 / (1 + peclet * (1 / 2 + peclet * (1 / 6 + peclet * (1 / 24))))
+        d_kept = -kept * kept * (1 / 2 + peclet * (1 / 3 + peclet * (1 / 8))) * upper.d_sorptive
         capillary = min(upper.potential, full) - min(lower.potential_above, full)
         flow += (drop - (1 - kept) * capillary) * per_head
-        by_upper += (kept if upper.potential < full else 1) * upper.d_potential * per_head
-        by_upper += d_kept * capillary
-        by_lower -= (
-            (kept if lower.potential_above < full else 1) * lower.d_potential_above * per_head
-        )
+        of_upper = kept if upper.potential < full else 1.0
+        of_lower = kept if lower.potential_above < full else 1.0
+        by_upper += of_upper * upper.d_potential * per_head + d_kept * capillary
+        by_lower -= of_lower * lower.d_potential_above * per_head
     return flow, by_upper, by_lower
 
 
 @column_part
-def _flow_sideways(bottom: Record, top: Record) -> None:
+def _flow_sideways(tables: np.ndarray, bottom: Record, laws: NodeLaws, top: Record) -> None:
     """A layer's outflow, which is taken from its bottom node."""
-    own, of_top = 1.0, -1.0
-    if top.potential > (1 - _LEAST_DROP) * bottom.potential_above:
-        own, of_top = _LEAST_DROP, 0.0
-    bottom.outflow = bottom.conveyance * (own * bottom.potential_above + of_top * top.potential)
-    bottom.d_outflow = bottom.conveyance * own * bottom.d_potential_above
-    bottom.d_outflow_top = bottom.conveyance * of_top * top.d_potential
+    potential, d_potential = _line(tables[top.table, row_of(top.u)], at.POTENTIAL, top.u)
+    own, of_top = bottom.conveyance, -bottom.conveyance
+    if potential > (1 - _LEAST_DROP) * laws.potential_above:
+        own, of_top = _LEAST_DROP * own, 0.0
+    bottom.outflow = own * laws.potential_above + of_top * potential
+    bottom.d_outflow, bottom.d_outflow_top = own * laws.d_potential_above, of_top * d_potential
 
 
 @column_part
-def _solve_update(column: Record, nodes: np.ndarray, per_time: float) -> None:
-    """Eliminates from the bedrock up, so that the ground comes last and can be held at its limit.
+def _eliminate(tables: np.ndarray, column: Record, nodes: np.ndarray, per_time: float) -> None:
+    """From the bedrock up, so that the ground comes last and can be held at its limit.
 
     Each node's change is then `change`, plus `per_above` times that of the node above, plus
     `per_top` times that of the top of its layer.
     """
-    base = nodes[column.nodes - 1]
-    leak = column.leakage * (base.head - column.base_head) - column.inflow
-    drained = column.drains * base.k + leak
-    d_drained = column.drains * base.d_k + column.leakage * base.d_head
+    lower = _look_up(tables, nodes[column.nodes - 1])
+    leak = column.leakage * (lower.head - column.base_head) - column.inflow
+    column.drained = column.drains * lower.k + leak
+    column.d_drained = column.drains * lower.d_k + column.leakage * lower.d_head
     # The flow out of the node in hand, and its slopes over that node and over its layer's top
-    out, d_out, d_out_top = drained, d_drained, 0.0
+    out, d_out, d_out_top = column.drained, column.d_drained, 0.0
     for index in range(column.nodes - 1, 0, -1):
-        node = nodes[index]
-        flow, by_upper, by_lower = _flow_down(nodes[index - 1], node)
+        node, above = nodes[np.uint32(index)], nodes[np.uint32(index - 1)]
+        upper = _look_up(tables, above)
+        flow, by_upper, by_lower = _flow_down(above, upper, lower)
         if node.ends_layer:
-            _flow_sideways(node, nodes[node.layer_top])
+            _flow_sideways(tables, node, lower, nodes[node.layer_top])
             out += node.outflow - node.source
             d_out, d_out_top = d_out + d_out_top + node.d_outflow, node.d_outflow_top
-        pivot = 1 / (node.d_water * per_time + d_out - by_lower)
-        node.change = (flow - out - (node.water - node.water_before) * per_time) * pivot
-        node.per_above, node.per_top = by_upper * pivot, -d_out_top * pivot
-        out, d_out = flow + by_lower * node.change, by_upper + by_lower * node.per_above
-        d_out_top = by_lower * node.per_top
-
-    ground, moist = nodes[0], max(nodes[0].u - column.dry, 0.0)
-    evaporated = column.demand * moist / (moist + 1)
-    d_evaporated = column.demand / (moist + 1) ** 2 if moist > 0 else 0.0
-    excess = column.supply - evaporated - out - (ground.water - ground.water_before) * per_time
-    slope = max(d_out + d_out_top + d_evaporated, 0.0) + ground.d_water * per_time
-    ground.change = min(excess / slope, column.ponded - ground.u)
-    column.surplus = max(excess - slope * ground.change, 0.0)
-    for index in range(1, column.nodes):
-        node = nodes[index]
-        top = nodes[node.layer_top].change
-        node.change += node.per_above * nodes[index - 1].change + node.per_top * top
-        if node.ends_layer:
-            node.outflow += node.d_outflow * node.change + node.d_outflow_top * top
-    column.evaporated = evaporated + d_evaporated * ground.change
-    column.drained = drained + d_drained * base.change
+        pivot = 1 / (node.d_water * per_time - by_lower + d_out)
+        change = (flow - (node.water - node.water_before) * per_time - out) * pivot
+        per_above, per_top = by_upper * pivot, -d_out_top * pivot
+        node.change, node.per_above, node.per_top = change, per_above, per_top
+        out, d_out = flow + by_lower * change, by_upper + by_lower * per_above
+        d_out_top, lower = by_lower * per_top, upper
+    _solve_ground(column, nodes[0], out, max(d_out + d_out_top, 0.0), per_time)
 
 
 @column_part
-def _apply_update(column: Record, nodes: np.ndarray, damping: float) -> float:
-    """Returns the largest change. It is infinite if a node had to stop short: where it saturates or
-    starts to drain, since the slopes jump there, or before it runs dry."""
-    largest = 0.0
-    for index in range(column.nodes):
-        node = nodes[index]
-        u, size = node.u + damping * node.change, abs(node.change)
-        if node.u < FULL:
-            driest = column.dry if index == 0 and column.demand > 0 and node.u > column.dry else 0.0
-            lowest = max(node.u - _LONGEST_UPDATE, driest + 0.1 * (node.u - driest))
-            if u < lowest - _NO_WATER or (u > FULL and index > 0):
-                size = np.inf
-            u = min(max(u, lowest), node.u + _LONGEST_UPDATE, FULL)
-        elif u < FULL:
-            u, size = FULL - 0.5, np.inf
-        node.u, largest = u, max(largest, size) if size == size else np.inf
-    return largest
+def _solve_ground(
+    column: Record, ground: Record, out: float, d_out: float, per_time: float
+) -> None:
+    """Evaporation fades as the ground nears its suction limit."""
+    evaporated = d_evaporated = 0.0
+    if column.demand > 0 and ground.u > column.dry:
+        fading = 1 / (ground.u - column.dry + 1)
+        evaporated, d_evaporated = column.demand * (1 - fading), column.demand * fading**2
+    excess = column.supply - evaporated - out - (ground.water - ground.water_before) * per_time
+    slope = d_out + d_evaporated + ground.d_water * per_time
+    ground.change = min(excess / slope, column.ponded - ground.u)
+    column.surplus = max(excess - slope * ground.change, 0.0)
+    column.evaporated = evaporated + d_evaporated * ground.change
+
+
+@column_part
+def _update(node: Record, change: float, driest: float, damping: float, tolerance: float) -> bool:
+    """Whether the change is within the tolerance. It is not if the node has to stop short: where it
+    saturates or starts to drain, since the slopes jump there, or before it runs dry."""
+    node.water += node.d_water * change
+    before, u, small = node.u, node.u + damping * change, abs(change) < tolerance
+    if before >= FULL:
+        node.u = u if u >= FULL else FULL - 0.5
+        return small and u >= FULL
+    lowest = max(before - _LONGEST_UPDATE, driest + 0.1 * (before - driest))
+    node.u = min(max(u, lowest), min(before + _LONGEST_UPDATE, FULL))
+    return small and lowest - _OVERDRAFT <= u <= FULL + 1e-9
 
 
 @column_kernel
@@ -155,16 +169,24 @@ def take_step(
     tables: np.ndarray, column: Record, nodes: np.ndarray, duration: float, tolerance: float
 ) -> bool:
     """From the guess in `u`. If it converges, `water` is what each node then holds."""
+    ground = nodes[0]
     for iteration in range(_MOST_ITERATIONS):
-        for index in range(column.nodes):
-            _look_up(tables, nodes[index])
-        _solve_update(column, nodes, 1 / duration)
+        _eliminate(tables, column, nodes, 1 / duration)
         column.iterations += 1
-        if not np.isfinite(nodes[column.nodes - 1].change):  # it depends on all the others
-            return False
         # Shorter updates break the cycles that the kinks can cause.
-        if _apply_update(column, nodes, 1.0 if iteration < 10 else 0.6) < tolerance:
-            for index in range(column.nodes):
-                nodes[index].water += nodes[index].d_water * nodes[index].change
+        damping, change, top = 1.0 if iteration < 10 else 0.6, ground.change, ground.change
+        driest = column.dry if column.demand > 0 and ground.u > column.dry else 0.0
+        converged = _update(ground, change, driest, damping, tolerance)
+        for index in range(1, column.nodes):
+            node = nodes[np.uint32(index)]
+            change = node.change + node.per_top * top + node.per_above * change
+            if node.ends_layer:
+                node.outflow += node.d_outflow * change + node.d_outflow_top * top
+                top = change
+            converged &= _update(node, change, 0.0, damping, tolerance)
+        if not np.isfinite(change):  # the last depends on all the others
+            return False
+        if converged:
+            column.drained += column.d_drained * change
             return True
     return False

@@ -9,7 +9,6 @@ soil has many rows. It holds each value as a straight line in u.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from seepage.compiling import column_kernel, column_part
 from seepage.soils import Soil
@@ -61,7 +60,7 @@ def _curves(soil: Soil, head: np.ndarray) -> Sequence[np.ndarray]:
     k = np.where(head > ends[0], np.interp(head, ends, soil.conductivity(ends)), k)
     if not all(np.isfinite(c).all() and (np.diff(c) >= -1e-9 * c[-1]).all() for c in (water, k)):
         raise ValueError(f"{type(soil).__name__}'s curves must be finite, and rise with the head")
-    return water, k, cumulative_trapezoid(k, head, initial=0)
+    return water, k, np.append(0, np.cumsum(np.diff(head) * (k[1:] + k[:-1]) / 2))
 
 
 @column_part

@@ -76,7 +76,7 @@ function startMap(root) {
     if (shown("sections")) lines.forEach((line, n) => {
       pen.beginPath();
       line.forEach((point) => pen.lineTo(...toScreen(point)));
-      stroke(picked?.section === n ? "#009e73" : "black", picked?.section === n ? 3.5 : 1.5);
+      stroke(picked?.section === n ? "#009e73" : "black", picked?.section === n ? 4 : 2.5);
       const [x, y] = toScreen(line[0]);
       if (lines.length <= 12 || picked?.section === n) label(map.sections[n].name.slice(0, 40), x + 4, y - 5);
     });
