@@ -47,8 +47,9 @@ def run_study(
         for job in plan.jobs[rule].values()
         if report or rule not in _PICTURES
     }
+    maker = {path: first for first, (_, job) in jobs.items() for path in job["outputs"]}
     before = {
-        output: {path for paths in job["inputs"].values() for path in paths if path in jobs}
+        output: {maker[path] for paths in job["inputs"].values() for path in paths if path in maker}
         for output, (_, job) in jobs.items()
     }
     made: set[str] = set()

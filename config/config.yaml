@@ -1,5 +1,5 @@
-# A SYNTHETIC study in the manner of Ville San Pietro, Liguria. The terrain, boreholes, soils and
-# storm are invented, and say nothing about the real village.
+# A SYNTHETIC study in the manner of Ville San Pietro, Liguria. The terrain, boreholes, soils,
+# landslides and storm are invented, and say nothing about the real village.
 #
 #   rainslope check config.yaml     says what was understood
 #   rainslope run config.yaml       writes results/report.html
@@ -17,7 +17,10 @@ bedrock:                          # or  depth: 1.5  or  depth: depth.tif
     - {file: data/boreholes.csv}
     - {file: data/penetrometers.csv}
 
-sections:                         # or  auto: {spacing: 60}  to trace fall lines over the DTM
+screening: {}                     # FS of every cell of the DTM
+
+sections:                         # also  auto: {spacing: 60}  to trace fall lines all over the DTM
+  worst: 1                        # a fall line through the screening's worst place
   lines:                          # in the DTM's CRS, straight down the slope
     hollow: [[416040, 4871168], [416220, 4871163], [416370, 4871158]]
     spur: [[416040, 4871275], [416370, 4871262]]
@@ -54,8 +57,13 @@ stability:
   method: bishop                  # or a list: [bishop, spencer, my_file.py:my_method]
   suction: effective_saturation   # or none, or phi_b
   min_depth: 0.3
+  roots:                          # or  {cohesion: 3, depth: 1}  everywhere
+    file: data/land_cover.tif
+    classes: {1: null, 2: {cohesion: 6, depth: 2}}
 
-# The least rain that brings FS to 1:
+inventory: data/landslides.csv    # points, polygons or a raster to score the map against
+
+# The least rain that brings FS to 1, on each section and in each cell:
 # thresholds: {durations: [6 h, 24 h, 72 h]}
 
 # The probability of failure, from the kriging and from any soil value that is written like

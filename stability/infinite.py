@@ -73,7 +73,7 @@ def _planes(
     rows[:, at.KIND], rows[:, at.SIDE] = at.COLUMN, 1
     rows[:, at.FLOOR_DEPTH] = depth[column, level]
     rows[:, at.LEFT], rows[:, at.RIGHT] = x[column] - 1e-5, x[column] + 1e-5
-    return rows, np.column_stack([x[column], x[column]])
+    return rows, extents[column]
 
 
 def _drawn(section: SectionTables, row: Array) -> Array:

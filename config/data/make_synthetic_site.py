@@ -1,4 +1,4 @@
-"""Writes the example's synthetic terrain, boreholes and storm beside this file.
+"""Writes the example's synthetic terrain, boreholes, land cover, landslides and storm beside this file.
 
 The site is invented, in the manner of Ville San Pietro in Liguria: a clay slope with 8 boreholes
 near its centre and 30 penetrometer tests over a wider area.
@@ -48,17 +48,26 @@ def write_holes(name: str, prefix: str, xy: np.ndarray, errors: np.ndarray) -> N
     )
 
 
+def write_raster(name: str, values: np.ndarray, title: str, **options: int) -> None:
+    transform = rasterio.Affine(CELL, 0, WEST, 0, -CELL, SOUTH + HEIGHT)
+    with rasterio.open(
+        HERE / name, "w", "GTiff", *values.shape[::-1], 1, "EPSG:32632", transform, values.dtype,
+        compress="deflate", **options,
+    ) as raster:  # fmt: skip
+        raster.write(values, 1)
+        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=title)
+
+
 def main() -> None:
     random = np.random.default_rng(2024)
     x, y = np.meshgrid(np.arange(CELL / 2, WIDTH, CELL), np.arange(HEIGHT - CELL / 2, 0, -CELL))
     z = ground(x, y) + 7 * gaussian_filter(random.normal(size=x.shape), 7)
-    transform = rasterio.Affine(CELL, 0, WEST, 0, -CELL, SOUTH + HEIGHT)
-    with rasterio.open(
-        HERE / "dtm.tif", "w", "GTiff", *x.shape[::-1], 1, "EPSG:32632", transform, "float32",
-        compress="deflate", predictor=3,
-    ) as raster:  # fmt: skip
-        raster.write(z.astype("float32"), 1)
-        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION="Synthetic terrain")
+    write_raster("dtm.tif", z.astype("float32"), "Synthetic terrain", predictor=3)
+    wooded = bump(x, y, (190, 50), (130, 55)) > 0.5
+    write_raster("land_cover.tif", (1 + wooded).astype("uint8"), "Synthetic land cover")
+    scars = [(142, 170), (150, 135), (136, 205), (205, 235), (300, 160), (215, 115)]
+    rows = [f"{WEST + east:.0f},{SOUTH + north:.0f}\n" for east, north in scars]
+    (HERE / "landslides.csv").write_text(f"Synthetic landslides\neasting,northing\n{''.join(rows)}")
 
     write_holes(
         "boreholes.csv",

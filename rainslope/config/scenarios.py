@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
-from rainslope.config.base import Model, Point, by_form
+from rainslope.config.base import InputPath, Model, OneOrMore, Point, by_form
 from rainslope.config.geometry import file_shorthand
-from rainslope.config.inputs import RainFile
+from rainslope.config.inputs import Moment, RainFile
 from rainslope.config.units import HOUR, Duration, Rate
 
 # Twice the world record for one minute.
@@ -33,16 +33,48 @@ class Gauge(RainFile):
 
 
 class GaugeNetwork(Model):
-    """Several gauges over one period. Each section takes the one nearest to its middle."""
+    """Several gauges over one period. Each cell, and each section's middle, takes the nearest."""
 
     gauges: list[Gauge] = Field(min_length=1, description="The gauges.")
 
 
+class RainGrid(Model):
+    """Radar or forecast grids. Each cell, and each section's middle, takes its pixel's rain."""
+
+    grid: Annotated[list[InputPath], Field(min_length=1), OneOrMore()] = Field(
+        description="CF NetCDF files or GeoTIFFs, or a folder of them."
+    )
+    variable: str | None = Field(None, description="NetCDF: the variable, where there are several.")
+    unit: str | None = Field(None, description="Such as mm or mm/h. Needed unless the file has it.")
+    kind: Literal["depth", "cumulative"] | None = Field(
+        None, description="Depth per step, or a running total."
+    )
+    times: list[Annotated[str, BeforeValidator(str)]] | None = Field(
+        None, description="GeoTIFFs: the time of each band in order, unless their names have it."
+    )
+    stamps: Literal["end", "start"] = Field(
+        "end", description="Which end of its interval a time marks, unless the file has bounds."
+    )
+    start: Moment = Field(None, description="Start of the scenario, on the file's clock.")
+    end: Moment = Field(None, description="End of its rain.")
+    gaps: Literal["refuse", "dry"] = Field("refuse", description="What to do about missing values.")
+    crs: str | None = Field(None, description="Its CRS. By default its own, or else the DTM's.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_be_named_like_a_gauge(cls, value: Any) -> Any:
+        value = file_shorthand(value)
+        if isinstance(value, dict) and "grid" not in value:
+            return {"grid" if key == "file" else key: item for key, item in value.items()}
+        return value
+
+
 def _rain_form(value: Any) -> str:
-    if isinstance(value, Model):
-        value = dict(value)
+    value = dict(value) if isinstance(value, Model) else file_shorthand(value)
     if not isinstance(value, dict):
         return "file"
+    if "grid" in value or str(value.get("file")).lower().endswith((".nc", ".nc4", ".tif", ".tiff")):
+        return "grid"
     if "gauges" in value:
         return "gauges"
     return "constant" if {"intensity", "duration"} & set(value) and "file" not in value else "file"
@@ -51,7 +83,8 @@ def _rain_form(value: Any) -> str:
 Rain = Annotated[
     Annotated[ConstantRain, Tag("<constant>")]
     | Annotated[RainFile, BeforeValidator(file_shorthand), Tag("<file>")]
-    | Annotated[GaugeNetwork, Tag("<gauges>")],
+    | Annotated[GaugeNetwork, Tag("<gauges>")]
+    | Annotated[RainGrid, Tag("<grid>")],
     by_form(_rain_form),
 ]
 
@@ -72,10 +105,14 @@ After = Annotated[
 class Scenario(Model):
     """With no keys, the initial state alone is assessed."""
 
-    rain: Rain | None = Field(None, description="A design storm, a gauge, or several gauges.")
+    rain: Rain | None = Field(None, description="A design storm, a gauge, gauges or grids.")
     after: After = Field(
         0.0,
         description="Dry time added after the rain. `auto` runs until pressure has peaked at every "
         "depth.",
     )
     evaporation: Evaporation | None = Field(None, description="For long records.")
+
+    @property
+    def varies_in_space(self) -> bool:
+        return isinstance(self.rain, GaugeNetwork | RainGrid)

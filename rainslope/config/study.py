@@ -11,7 +11,7 @@ from rainslope.config.base import Model, Name
 from rainslope.config.geometry import Bedrock, Mesh, Sections, file_shorthand
 from rainslope.config.inputs import PointTable, Terrain
 from rainslope.config.messages import explain, nearest
-from rainslope.config.scenarios import GaugeNetwork, Scenario
+from rainslope.config.scenarios import Scenario
 from rainslope.config.screening import Screening
 from rainslope.config.seepage import Seepage
 from rainslope.config.soils import Layers, Soil, Zones
@@ -129,7 +129,7 @@ def _missing_geometry(study: Study) -> Iterator[Conflict]:
             cure = "Give it a bedrock line, or set bedrock.depth to a number."
             yield ("sections", "profiles", name), "the profile has no bedrock", cure
     for name, scenario in study.scenarios.items():
-        if isinstance(scenario.rain, GaugeNetwork) and study.sections.profiles:
+        if scenario.varies_in_space and study.sections.profiles:
             problem = "a profile has no place on the map, so it has no nearest gauge"
             yield ("scenarios", name, "rain"), problem, "Give one gauge, or use section lines."
     for name in (study.probability and study.probability.scenarios) or ():

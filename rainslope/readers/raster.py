@@ -214,7 +214,7 @@ def open_dtm(terrain: Terrain) -> Raster:
     if min(values.shape) > 2:
         step = dtm.cell_size * files.dataset.height / values.shape[0]
         gradient = np.abs(np.diff(values, axis=0)) / step
-        if terrain.z_unit is None and np.mean(gradient[np.isfinite(gradient)] > 1.2) > 0.25:
+        if terrain.z_unit is None and (gradient > 1.2).sum() > 0.25 * np.isfinite(gradient).sum():
             dtm.warnings += [
                 f"{path.name} is implausibly steep. If it is in feet, set terrain.z_unit."
             ]

@@ -15,8 +15,8 @@ from rainslope.arrays import Array
 from rainslope.config.screening import Screening
 from rainslope.model.site import Site
 from rainslope.screening.grid import MapGrid, Tile
-from rainslope.screening.relief import gradient_of, with_pits_filled, with_voids_bridged
-from seepage.columns import FlowGrid, Routes
+from rainslope.screening.relief import flow_over, gradient_of, with_voids_bridged
+from seepage.columns import Routes
 
 Mask = NDArray[np.bool_]
 
@@ -92,10 +92,8 @@ class _View:
         if config.lateral_flow or config.run_on:
             ground = with_voids_bridged(ground)
             self.gradient = np.where(known, self.gradient, gradient_of(ground, grid.cell))
-            self.flow = FlowGrid(with_pits_filled(ground - self.depth), grid.cell)
-            self.streams = self.flow.gathered(grid.cell**2) >= max(
-                config.channel_area, 2 * grid.cell**2
-            )
+            self.flow = flow_over(ground - self.depth, grid.cell)
+            self.streams = self.flow.streams(max(float(config.channel_area), 2 * grid.cell**2))
             self.solved = self.flow.reaching(self.assessed, self.streams) > _NEGLIGIBLE_SHARE
             self.open_border = self._border() & self.solved & ~self.streams
 

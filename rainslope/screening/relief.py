@@ -1,10 +1,15 @@
 """What the screening reads off a grid of heights, and how it mends one."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy import ndimage
 
 from rainslope.arrays import Array
 from rainslope.terrain.depth_rules import mean_of_known
+
+if TYPE_CHECKING:
+    from seepage.columns import FlowGrid
 
 _WIDEST_VOID = 32  # cells
 _AROUND = np.ones((3, 3), bool)
@@ -48,7 +53,13 @@ def with_voids_bridged(values: Array) -> Array:
     return bridged
 
 
-def with_pits_filled(level: Array) -> Array:
+def flow_over(level: Array, cell: float) -> "FlowGrid":
+    from seepage.columns import FlowGrid
+
+    return FlowGrid(level, _with_pits_filled(level), cell)
+
+
+def _with_pits_filled(level: Array) -> Array:
     """Each pit rises to where it spills. Water can leave wherever the data end."""
     from skimage.morphology import reconstruction
 

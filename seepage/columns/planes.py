@@ -149,7 +149,7 @@ def most_planes(columns: Columns, work: Workspace, marks: np.ndarray) -> int:
         count = 2 * column.layers - 1
         for index in range(column.nodes - 1):
             lag = FRONT_LAG * (nodes[index + 1].depth - nodes[index].depth)
-            count += nodes[index].depth + lag >= marks[cell, 0]
+            count += nodes[index].depth + lag >= marks[cell, 0] - 1e-9
         for mark in marks[cell]:
             count += 0 < mark <= columns.depth[cell]
         most = max(most, count)

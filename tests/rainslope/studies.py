@@ -1,7 +1,9 @@
 """Small synthetic studies, and the command line as users call it."""
 
+import contextlib
 import copy
 import csv
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -85,6 +87,30 @@ def check(config):
     from rainslope.config.source import Source
 
     return check_study(Source.read(config))
+
+
+@contextlib.contextmanager
+def browser_page(report):
+    """With the page's `complaints`, and its `requests` for other files."""
+    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if browser_path is None:
+        pytest.skip("there is no Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    def note(request):
+        if not (request.url.startswith(("data:", "blob:")) or request.is_navigation_request()):
+            page.requests.append(request.url)
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=browser_path)
+        page = browser.new_page(viewport={"width": 1280, "height": 1000})
+        page.complaints, page.requests = [], []
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda what: page.complaints.append(str(what)))
+        page.on("request", note)
+        page.goto(Path(report).as_uri())
+        yield page
+        browser.close()
 
 
 def table(path):

@@ -61,7 +61,7 @@ def _run_columns() -> None:
     import seepage
     from seepage.columns import ColumnOptions, Cover, FlowGrid, Hillslope, Supply
 
-    flow, every = FlowGrid(_GROUND, 1.0), np.ones((2, 2), bool)
+    flow, every = FlowGrid(_GROUND, _GROUND, 1.0), np.ones((2, 2), bool)
     flow.gathered(flow.reaching(every, ~every))
     ones, zeros, wanted = np.ones(4), np.zeros(4, np.int32), every.ravel()
     cover = Cover([[(seepage.TEXTURES["loam"], 1.0)]], zeros, ones, ones)

@@ -1,12 +1,10 @@
-import shutil
-
 import numpy as np
 import pytest
 
 from rainslope.model.storms import Hyetograph
 from rainslope.report.analysis_figures import greatest_intensities
 from rainslope.store.series import read_series
-from tests.rainslope.studies import BANK, run_steps, small_study, table, write_study
+from tests.rainslope.studies import BANK, browser_page, run_steps, small_study, table, write_study
 
 NAME = "</script><img src=x onerror=alert(1)> $a_b^$"
 
@@ -34,28 +32,8 @@ def out(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(out):
-    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser_path is None:
-        pytest.skip("there is no Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path)
-        page = browser.new_page()
-        page.complaints = []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: page.complaints.append(str(what)))
-        page.on(
-            "request",
-            lambda r: (
-                r.url.startswith("data:")
-                or r.is_navigation_request()
-                or page.complaints.append(r.url)
-            ),
-        )
-        page.goto((out / "report.html").as_uri())
+    with browser_page(out / "report.html") as page:
         yield page
-        browser.close()
 
 
 def test_the_slider_moves_the_section_through_the_storm(page, out):
@@ -68,7 +46,7 @@ def test_the_slider_moves_the_section_through_the_storm(page, out):
         assert float(fs) == pytest.approx(float(history[frame]["fs"]), abs=0.011)
         pictures.add(page.evaluate("document.querySelector('canvas').toDataURL()"))
     assert len(pictures) == 3
-    assert page.complaints == []
+    assert page.complaints + page.requests == []
 
 
 def test_the_page_opens_with_the_answer_and_names_stay_text(page, out):
@@ -76,7 +54,7 @@ def test_the_page_opens_with_the_answer_and_names_stay_text(page, out):
     assert 0 <= fs_min - float(page.locator(".figure").inner_text().split()[-1]) < 0.01
     assert page.locator("h1").inner_text() == page.title() == NAME
     assert NAME in page.locator(".answer").inner_text()
-    assert page.complaints == []
+    assert page.complaints + page.requests == []
 
 
 def test_no_table_is_cut_off_in_print(page):
