@@ -1,4 +1,4 @@
-"""Writes the example's synthetic terrain, boreholes, land cover, landslides and storm beside this file.
+"""Writes the example's synthetic data beside this file.
 
 The site is invented, in the manner of Ville San Pietro in Liguria: a clay slope with 8 boreholes
 near its centre and 30 penetrometer tests over a wider area.

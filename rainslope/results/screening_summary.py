@@ -13,6 +13,7 @@ _CLASSES = ("unassessed", "unstable", "fails", "stands", "too_thin")  # by their
 # Shares of the assessed ground from which there is a warning
 _UNSTABLE = 0.05
 _FROM_EDGE = 0.2
+_TOO_THIN = 0.1
 _STILL_FALLING = 0.02
 
 
@@ -83,6 +84,11 @@ def _warnings(tiles: ScreenedTiles, found: Record) -> Iterator[str]:
         yield (
             f"{share:.0%} of the ground lies below a slope that the DTM's edge cuts off. No water "
             "comes from beyond the edge, so FS may be too high there. Extend the DTM to the divide."
+        )
+    if (share := cells["too_thin"] / assessed) > _TOO_THIN:
+        yield (
+            f"{share:.0%} of the ground has less cover than stability.min_depth, so no slip counts "
+            "there. Lower that key if such thin slips matter."
         )
     if tiles.total("cut_off"):
         yield (
