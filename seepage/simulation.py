@@ -73,32 +73,7 @@ def solve(
     options: Options = DEFAULTS,
     every_step: bool = False,
 ) -> list[State]:
-    """All the states of `simulate` at once.
-
-    Parameters
-    ----------
-    problem
-        The mesh, soils, weather and boundary conditions.
-    initial
-        The pressure head at t = 0, m: a number, (e,) values on edges, or a function of arrays x
-        and z.
-    times
-        Output times, s, rising from 0.
-    options
-        Numerical choices.
-    every_step
-        Also give the state after each step between the output times.
-
-    Returns
-    -------
-    list of State
-        In order of time, from t = 0.
-
-    Raises
-    ------
-    ConvergenceError
-        If a step fails and cannot be shortened further.
-    """
+    """All the states of `simulate` at once, as a list. It has the same parameters and errors."""
     return list(simulate(problem, initial, times, options, every_step))
 
 

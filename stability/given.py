@@ -29,10 +29,11 @@ def given_rows(section: SectionTables, origin: Array, surface: Circle | Polyline
     if points is None:
         return np.empty((0, at.SHAPE))
     ends = points[[0, -1], 0]
+    sides = (at.ABOVE, at.BELOW, at.WEAKER) if len(section.soils) > 1 else (at.ABOVE,)
     return np.array(
         [
             [at.PATH, len(section.soils), at.NO_DEPTH_LIMIT, side, *ends, *points.ravel()]
-            for side in (at.ABOVE, at.BELOW, at.WEAKER)[: 3 if len(section.soils) > 1 else 1]
+            for side in sides
         ]
     )
 

@@ -10,6 +10,7 @@ from stability.shapes import interval_of
 from stability.tracing import BESIDE, trace
 
 _UNRESOLVED_BEND = 0.05  # of the cover
+_THINNEST_LAYER = 1e-9  # m
 
 
 @helper
@@ -62,20 +63,25 @@ def _weigh(section: SectionTables, count: int, s: Scratch) -> None:
 
 
 @helper
+def _layer_at(section: SectionTables, layer: int, i: int, s: Scratch) -> tuple[float, float]:
+    """The elevation of a layer's top at slice i, and its thickness there."""
+    j, own, under = s.interval[i], np.uint64(layer), np.uint64(layer + 1)
+    top = section.lines[own, j] + section.slopes[own, j] * s.offset[i]
+    return top, top - section.lines[under, j] - section.slopes[under, j] * s.offset[i]
+
+
+@helper
 def _add_layer(section: SectionTables, layer: int, beside: float, count: int, s: Scratch) -> None:
     """Put this layer's material in place of all that lies under its top."""
-    tops, top_slopes = section.lines[layer], section.slopes[layer]
-    bottoms, bottom_slopes = section.lines[layer + 1], section.slopes[layer + 1]
     soil = section.soils[layer]
     heavier = soil[0] - section.soils[layer - 1, 0]
     for i in range(count):
-        j = s.interval[i]
-        top = tops[j] + top_slopes[j] * s.offset[i]
+        top, whole = _layer_at(section, layer, i, s)
         if top > s.z[i] + beside:
             thickness = max(top - s.z[i], 0.0)
             s.soil_weight[i] += heavier * thickness * s.width[i]
             s.soil_moment[i] += heavier * thickness * s.width[i] * thickness / 2
-            if top - bottoms[j] - bottom_slopes[j] * s.offset[i] > 1e-9:
+            if whole > _THINNEST_LAYER:
                 s.material[i], s.fixed_cohesion[i] = layer, soil[1]
                 s.tan_phi[i], s.tan_suction[i] = soil[2], soil[3]
 
@@ -86,16 +92,14 @@ def _take_weaker_side(section: SectionTables, field: FieldTables, count: int, s:
 
     Strength is c + sigma' tan(phi), with the infinite slope's sigma' = W / b cos(alpha)^2 - u.
     """
-    in_field = len(field.x) > 0
+    in_field, moved = len(field.x) > 0, False
     if in_field:
         _sample(field.peak_pressure, 0, count, s, s.pressure)
     for i in range(count):
-        j, above = s.interval[i], int(s.material[i])
-        below = above
+        above = below = int(s.material[i])
         for layer in range(above + 1, len(section.soils)):
-            top = section.lines[layer, j] + section.slopes[layer, j] * s.offset[i]
-            bottom = section.lines[layer + 1, j] + section.slopes[layer + 1, j] * s.offset[i]
-            if top > s.z[i] - BESIDE and top - bottom > 1e-9:
+            top, thickness = _layer_at(section, layer, i, s)
+            if top > s.z[i] - BESIDE and thickness > _THINNEST_LAYER:
                 below = layer
         pressure = max(s.fixed_pressure[i], s.pressure[i] if in_field else 0.0, 0.0)
         normal = max(s.fixed_weight[i] / s.width[i] / (1 + s.tan_alpha[i] ** 2) - pressure, 0.0)
@@ -104,7 +108,8 @@ def _take_weaker_side(section: SectionTables, field: FieldTables, count: int, s:
         if more_cohesion + normal * (soil[2] - s.tan_phi[i]) < 0:
             s.material[i], s.tan_phi[i], s.tan_suction[i] = below, soil[2], soil[3]
             s.fixed_cohesion[i] += more_cohesion
-    if in_field:
+            moved = True
+    if in_field and moved:
         _locate(section, field, count, s)
 
 
@@ -193,10 +198,9 @@ def _along_layer(
     section: SectionTables, field: FieldTables, column: np.uint64, i: int, s: Scratch
 ) -> tuple[float, float]:
     """The levels in two columns that lie as far down the layer as base i does."""
-    layer, j, one = np.uint64(s.material[i]), s.interval[i], np.uint64(1)
-    top = section.lines[layer, j] + section.slopes[layer, j] * s.offset[i]
-    bottom = section.lines[layer + one, j] + section.slopes[layer + one, j] * s.offset[i]
-    down = min(max((top - s.z[i]) / max(top - bottom, 1e-12), 0.0), 1.0)
+    layer, one = np.uint64(s.material[i]), np.uint64(1)
+    top, thickness = _layer_at(section, int(s.material[i]), i, s)
+    down = min(max((top - s.z[i]) / max(thickness, 1e-12), 0.0), 1.0)
     levels, after = field.layers, column + one
     left = (1 - down) * levels[column, layer, 0] + down * levels[column, layer, 1]
     right = (1 - down) * levels[after, layer, 0] + down * levels[after, layer, 1]

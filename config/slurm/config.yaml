@@ -1,6 +1,6 @@
 # rainslope run config.yaml -- --profile slurm
 # Needs the `cluster` extra, and the environment and output folder on a file system that all
-# nodes share. A job is one core working through one batch of up to 64 sections.
+# nodes share. A job is one core working through one batch of up to 64 sections, or one tile.
 executor: slurm
 jobs: 200
 latency-wait: 60
@@ -17,6 +17,9 @@ set-threads:
   check_inputs: 1
   read_rain: 1
   krige_bedrock: 1
+  screen_tiles: 1
+  map_screening: 1
+  trace_worst: 1
   cut_sections: 1
   mesh_sections: 1
   solve_seepage: 1
@@ -34,6 +37,9 @@ set-resources:
   check_inputs: {mem_mb: 2000, runtime: 20}
   read_rain: {mem_mb: 2000, runtime: 15}
   krige_bedrock: {mem_mb: 2000, runtime: 120}
+  screen_tiles: {mem_mb: 2000, runtime: 240}
+  map_screening: {mem_mb: 2000, runtime: 120}
+  trace_worst: {mem_mb: 1000, runtime: 60}
   cut_sections: {mem_mb: 1000, runtime: 15}
   mesh_sections: {mem_mb: 1000, runtime: 15}
   solve_seepage: {mem_mb: 2000, runtime: 120}
