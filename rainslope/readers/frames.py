@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
 from rainslope.arrays import Array
@@ -41,20 +41,19 @@ class Frame:
         unit = crs.axis_info[0].unit_conversion_factor
         if crs.geodetic_crs is None:
             return cls(crs, None, unit)
-        longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(
-            x, y
-        )
+        longitude, latitude = _from_greenwich(crs, [x, x + 1, x], [y, y, y + 1])
         if crs.is_projected:
-            factors = Proj(crs).get_factors(longitude, latitude)
-            scales = np.array([factors.meridional_scale, factors.parallel_scale])
-            if "pseudo" not in crs.name.lower() and np.all(np.abs(scales - 1) < _SCALE_TOLERANCE):
+            metres = Geod(ellps="WGS84").line_lengths(longitude[[1, 0, 2]], latitude[[1, 0, 2]])
+            if "pseudo" not in crs.name.lower() and np.all(
+                np.abs(unit / np.array(metres) - 1) < _SCALE_TOLERANCE
+            ):
                 return cls(crs, crs if unit == 1 else _in_metres(crs), unit)
-        zone = int((longitude + 180) // 6) % 60 + 1
-        return cls(crs, CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone), None)
+        zone = int((longitude[0] + 180) // 6) % 60 + 1
+        return cls(crs, CRS.from_epsg((32600 if latitude[0] >= 0 else 32700) + zone), None)
 
     def beside(self, crs: CRS | None) -> "Frame":
         """The frame that brings other data into this one. Data without a CRS has the DTM's."""
-        if crs is None or self.working is None or crs.to_2d() == self.source:
+        if crs is None or is_undefined(crs) or self.working is None or crs.to_2d() == self.source:
             return self
         return Frame(crs.to_2d(), self.working, None)
 
@@ -77,6 +76,22 @@ class Frame:
         padded = (np.append(axis, 0.0) for axis in (x, y))
         east, north = self._transformer.transform(*padded, direction=direction)  # type: ignore[call-overload]
         return east[:-1].reshape(np.shape(x)), north[:-1].reshape(np.shape(x))
+
+
+def is_undefined(crs: CRS) -> bool:
+    """A local grid, or what a GeoPackage gives for srs_id -1 and 0."""
+    return crs.geodetic_crs is None or crs.name.lower().startswith("undefined")
+
+
+def _from_greenwich(crs: CRS, x: list[float], y: list[float]) -> tuple[Array, Array]:
+    """In degrees. Old systems count from Rome or Paris, and some in grads."""
+    geodetic = crs.geodetic_crs
+    assert geodetic is not None and geodetic.prime_meridian is not None
+    angles = Transformer.from_crs(crs, geodetic, always_xy=True).transform(x, y)
+    longitude, latitude = np.multiply(angles, geodetic.axis_info[0].unit_conversion_factor)
+    prime = geodetic.prime_meridian
+    meridian = prime.longitude * float(prime.unit_conversion_factor)
+    return np.degrees(longitude + meridian), np.degrees(latitude)
 
 
 def _in_metres(crs: CRS) -> CRS:
