@@ -1,10 +1,11 @@
 """The keys that say how to read a file. Most are needed only where the file leaves it open."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from rainslope.config.base import InputPath, Model, OneOrMore
+from rainslope.config.units import Duration
 
 LengthUnit = Literal["m", "cm", "mm", "ft", "us_ft", "in"]
 _SPELLINGS = {"feet": "ft", "foot": "ft", "metre": "m", "meter": "m", "inch": "in", "inches": "in"}
@@ -56,11 +57,17 @@ class PointTable(TableFile):
 class BoreholeFile(TableFile):
     """Depths to bedrock."""
 
-    file: InputPath = Field(description="CSV, text, xlsx, a vector file or AGS4.")
+    file: InputPath = Field(description="CSV, text, xlsx, a vector file, AGS3 or AGS4.")
     x: str | None = Field(None, description="Column of easting or longitude.")
     y: str | None = Field(None, description="Column of northing or latitude.")
     depth: str | None = Field(
         None, description="Column of the depth to rock. `>3` is a lower bound."
+    )
+    level: str | None = Field(
+        None, description="Column of the rockhead's elevation, in place of `depth`."
+    )
+    ground: str | None = Field(
+        None, description="Column of the ground's elevation, from which a level is taken; or `dtm`."
     )
     name: str | None = Field(None, description="Column of the holes' names.")
     reached_rock: str | None = Field(
@@ -70,14 +77,28 @@ class BoreholeFile(TableFile):
     crs: str | None = Field(None, description=_CRS)
     rock: Annotated[list[str] | None, OneOrMore()] = Field(
         None,
-        description="AGS4: words, in any case, that make a stratum rock. By default a rock's name "
-        "in capitals, as BS 5930 writes the main material.",
+        description="Logs of strata: words, in any case, that make a stratum rock. By default its "
+        "main material must be a rock.",
     )
+    rock_thickness: float | None = Field(
+        None,
+        gt=0,
+        description="Logs of strata: rock with soil below it is bedrock if it is this thick, in m. "
+        "By default 5.",
+    )
+
+    @model_validator(mode="after")
+    def _has_one_rockhead(self) -> Self:
+        if self.depth and self.level:
+            self.require_one_of("depth", "level")
+        return self
 
 
 class DatedTable(TableFile):
     time: Annotated[list[str] | None, OneOrMore()] = Field(
-        None, description="Column of the time stamp, or [date column, time column]."
+        None,
+        description="Column of the time; or several, as in [date, time], [year, month, day, hour] "
+        "or [from, to].",
     )
     value: str | None = Field(None, description="Column of the values.")
     day_first: bool | None = Field(None, description="Settles dates such as 01/02/2024.")
@@ -87,15 +108,29 @@ class RainFile(DatedTable):
     """A gauge's record."""
 
     unit: Annotated[str | None, BeforeValidator(_unit)] = Field(
-        None, description="mm, in, or a rate such as mm/h. Needed unless the header states it."
+        None,
+        description="Such as mm, in, 0.1 mm, mm/h or kg m-2 s-1. Needed unless the file states it.",
     )
-    kind: Literal["depth", "intensity", "cumulative", "tips"] | None = Field(
-        None, description="Depth per step, intensity, running total, or a log of tips."
+    kind: Literal["depth", "intensity", "cumulative", "tips", "reports"] | None = Field(
+        None,
+        description="Depth per step, intensity, running total, a log of tips, or hourly reports "
+        "with special ones between them.",
     )
     start: Moment = Field(None, description="Start of the scenario, on the file's clock.")
     end: Moment = Field(None, description="End of its rain. A date alone is 00:00 of that day.")
-    stamps: Literal["end", "start"] = Field(
-        "end", description="Which end of its interval a row's time marks."
+    stamps: Literal["end", "start"] | None = Field(
+        None,
+        description="Which end of its interval a row's time marks. By default what the file says, "
+        "or else the end; a date alone stands for that day.",
+    )
+    steps: Literal["regular", "uneven"] | None = Field(
+        None, description="Whether a long step is a gap (`regular`) or one long block (`uneven`)."
+    )
+    interval: Duration | None = Field(
+        None, gt=0, description="The time that each value covers, where that is not the step."
+    )
+    time_unit: Literal["s", "min", "h", "d"] | None = Field(
+        None, description="Unit of elapsed time, unless the header states it."
     )
     gaps: Literal["dry", "interpolate", "refuse"] = Field(
         "dry", description="What to do about missing periods. A warning lists them."
@@ -103,7 +138,9 @@ class RainFile(DatedTable):
     repeats: Literal["sum", "first"] | None = Field(
         None, description="Settles rows with the same time and different values."
     )
-    tip: float | None = Field(None, gt=0, description="Depth of a tip, where rows are bare times.")
+    tip: float | None = Field(
+        None, gt=0, description="Depth of a tip, where rows are bare times or counts of tips."
+    )
     timezone: str | None = Field(
         None, description="Zone of a clock with summer time, such as Europe/Rome."
     )
@@ -123,6 +160,6 @@ class VectorFile(Model):
     """Any vector format that GDAL reads."""
 
     file: InputPath = Field(description="GeoPackage, shapefile, GeoJSON, KML, DXF and so on.")
-    layer: str | None = Field(None, description="The layer, where there are several.")
+    layer: str | None = Field(None, description="The layer, CAD layer or KML folder to read.")
     field: str | None = Field(None, description="The attribute that names each feature.")
     crs: str | None = Field(None, description=_CRS)

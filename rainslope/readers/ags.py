@@ -1,94 +1,135 @@
-"""Depth to rock from the LOCA and GEOL groups of an AGS4 file."""
+"""Groups of an AGS3 or AGS4 file as tables.
 
-import io
-import logging
+Only the groups asked for are parsed, since most real files break a rule of the format somewhere.
+"""
+
+import csv
 import re
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 
-import numpy as np
-
-from rainslope.config.inputs import BoreholeFile
 from rainslope.errors import InputError
-from rainslope.readers.points import Points
+from rainslope.readers.cells import NumberedRow
 from rainslope.readers.table import Table
-from rainslope.text import read_text
+from rainslope.text import read_text, require_file
 
-_ROCKS = (
-    "ROCK BEDROCK MUDSTONE SILTSTONE SANDSTONE CLAYSTONE LIMESTONE DOLOMITE CHALK SHALE SLATE MARL "
-    "CONGLOMERATE BRECCIA GRITSTONE GREYWACKE COAL GRANITE DIORITE GABBRO DOLERITE BASALT ANDESITE "
-    "RHYOLITE TUFF GNEISS SCHIST PHYLLITE QUARTZITE MARBLE SERPENTINITE FLYSCH"
-)
-# A stratum whose main material is a soil is not rock, whatever its gravel is made of.
-_SOIL = re.compile(r"\b(CLAY|SILT|SAND|GRAVEL|COBBLES|BOULDERS|PEAT|TOPSOIL|FILL|MADE GROUND)\b")
+_AGS3 = re.compile(r'^"\*\*\??\w+"', re.MULTILINE)
+_AGS4 = re.compile(r'^\s*"?GROUP"?\s*,', re.MULTILINE)
+_AGS4_ROW = re.compile(r'\s*"?(GROUP|HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
+_AGS3_ROW = re.compile(r'\s*"(?!,|\s*$)')
 
 
-def read_ags(spec: BoreholeFile) -> Points:
-    """A table of name and depth, in which `>` marks a hole that stopped above rock."""
-    groups = _groups(spec)
-    holes, strata = _table(spec, groups, "LOCA"), _table(spec, groups, "GEOL")
-    top, base = (strata.numbers(strata.require("", key, key)) for key in ("GEOL_TOP", "GEOL_BASE"))
-    owner = np.array(strata.cells(strata.require("", "LOCA_ID", "LOCA_ID")))
-    rock = np.array([_is_rock(text, spec.rock) for text in _descriptions(strata, spec.rock)])
-    rows = []
-    for (number, _), name in zip(
-        holes.rows, holes.cells(holes.require("", "LOCA_ID", "LOCA_ID")), strict=True
-    ):
-        logged = (owner == name) & ~np.isnan(top)
-        depth: Any = ""
-        if (logged & rock).any():
-            depth = float(top[logged & rock].min())
-        elif logged.any():
-            depth = f">{np.fmax(top, base)[logged].max():.4f}"
-        rows.append((number, [name, depth]))
-    keys = (spec.x or "LOCA_NATE", spec.y or "LOCA_NATN")
-    xy = np.column_stack([holes.numbers(holes.require("", key, key)) for key in keys])
-    unit = dict(zip(strata.header, groups["GEOL"]["unit"], strict=True))["GEOL_TOP"]
-    table = Table(
-        spec.file, ["name", f"rockhead ({unit})" if unit else "rockhead"], rows, "AGS4", "."
-    )
-    return Points(table, xy, spec.crs, " and ".join(keys))
+@dataclass
+class _Group:
+    header: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    rows: list[NumberedRow] = field(default_factory=list)
+    units_go_on: bool = False
 
 
-def _groups(spec: BoreholeFile) -> dict[str, Any]:
-    text = read_text(spec.file)
-    if re.search(r'^"\*\*', text, re.MULTILINE):
-        raise InputError(spec.file, "", "this is AGS3, which is not read", "Convert it to AGS4.")
-    from python_ags4 import AGS4
-
-    logging.getLogger("python_ags4").setLevel(logging.CRITICAL)
-    try:
-        data, *_ = AGS4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)
-    except (AGS4.AGS4Error, KeyError, IndexError, UnboundLocalError) as error:
-        problem = f"this is not valid AGS4 ({error})"
-        raise InputError(spec.file, "", problem, "Run it through an AGS4 checker.") from None
-    return dict(data)
+def is_ags(path: Path) -> bool:
+    require_file(path)
+    if path.suffix.lower() == ".ags" or not path.is_file():
+        return path.suffix.lower() == ".ags"
+    with path.open("rb") as file:
+        return bool(re.match(rb'\W{0,9}"(GROUP","\w{4}|\*\*\w{4})"', file.read(40)))
 
 
-def _table(spec: BoreholeFile, groups: dict[str, Any], name: str) -> Table:
-    group = groups.get(name, {})
-    if "DATA" not in group.get("HEADING", ()):
-        raise InputError(
-            spec.file, "", f"it has no {name} data", "Export the holes with their logs."
-        )
-    header = [key for key in group if key not in ("HEADING", "line_number")]
+def read_groups(path: Path) -> tuple[Table, Table]:
+    """The holes and their strata. Headers are AGS4's, with any unit in brackets."""
+    text = read_text(path)
+    version = 3 if _AGS3.search(text) else 4
+    if version == 4 and not _AGS4.search(text):
+        raise InputError(path, "", "this is not an AGS3 or AGS4 file", "Check the file.")
+    names = ("HOLE" if version == 3 else "LOCA", "GEOL")
+    groups: dict[str, list[_Group]] = {name: [] for name in names}
+    group = None
+    for number, line in _records(text, _AGS3_ROW if version == 3 else _AGS4_ROW):
+        if opened := re.match(r'\s*(?:"\*\*\??|"?GROUP"?\s*,\s*"?)(\w+)', line, re.IGNORECASE):
+            group = _Group() if opened[1].upper() in groups else None
+            if group:
+                groups[opened[1].upper()].append(group)
+        elif group:
+            (_add_ags3 if version == 3 else _add_ags4)(path, group, number, line)
+    holes, strata = (_table(path, name, groups[name], f"AGS{version}") for name in names)
+    return holes, strata
+
+
+def _records(text: str, opening: re.Pattern[str]) -> Iterator[tuple[int, str]]:
+    """A line that opens no row goes on with the one before it, if that is left in quotes."""
+    number, record = 0, ""
+    for position, line in enumerate(text.split("\n"), 1):
+        in_quotes = record.count('"') % 2 or '"' in record and record.rstrip(", ")[-1] != '"'
+        is_open = in_quotes and not opening.match(line)
+        if is_open or (line.lstrip().startswith('",') and record):
+            record += f" {line.strip()}"
+        elif line.strip(" \t,"):
+            if record:
+                yield number, record
+            number, record = position, line.strip()
+    yield number, record
+
+
+def _cells(path: Path, number: int, line: str, width: int) -> list[str]:
+    """`width` is 0 where any will do."""
+    # Quotes within a text, as for inches, are often not doubled.
+    readings = [re.split(r'"\s*,\s*"', line.rstrip(",").removeprefix('"').removesuffix('"'))]
+    if len(line) < csv.field_size_limit():
+        readings.insert(0, next(csv.reader([line], skipinitialspace=True)))
+    for cells in readings:
+        if not width or (len(cells) >= width and not any(cells[width:])):
+            return [cell.strip() for cell in cells[: width or None]]
+    if len(readings[0]) == len(readings[-1]) < width and not line.count('"') % 2:
+        return [cell.strip() for cell in readings[0]] + [""] * (width - len(readings[0]))
+    problem = f"it has {len(readings[0])} cells, but its group has {width} headings"
+    raise InputError(path, f"row {number}", problem, "Check its quotes and commas.")
+
+
+def _add_ags4(path: Path, group: _Group, number: int, line: str) -> None:
+    opening = _AGS4_ROW.match(line)
+    kind = opening[1].upper() if opening else ""
+    if kind == "HEADING":
+        group.header = [cell for cell in _cells(path, number, line, 0)[1:] if cell]
+    elif not kind or not group.header:
+        problem = "this row does not start with DATA, or stands above its HEADING"
+        raise InputError(path, f"row {number}", problem, "Run the file through an AGS checker.")
+    elif kind == "UNIT":
+        group.units = _cells(path, number, line, 0)[1:]
+    elif kind == "DATA":
+        group.rows.append((number, _cells(path, number, line, len(group.header) + 1)[1:]))
+
+
+def _add_ags3(path: Path, group: _Group, number: int, line: str) -> None:
+    if line.startswith('"*'):
+        names = (cell.lstrip("*?") for cell in _cells(path, number, line, 0) if cell)
+        group.header += [name.replace("HOLE_", "LOCA_") for name in names]
+    elif line.startswith('"<UNITS>"') or group.units_go_on:
+        group.units += _cells(path, number, line.rstrip(","), 0)
+        group.units_go_on = line.endswith(",") and len(group.units) < len(group.header)
+    elif line.startswith('"<CONT>"') and group.rows:
+        cells = group.rows[-1][1]
+        for column, more in enumerate(_cells(path, number, line, len(cells))[1:], 1):
+            # A word in capitals that is cut in two may be the main material.
+            is_cut = cells[column][-1:].isupper() and more[:1].isupper() and f'"{more}' in line
+            cells[column] = f"{cells[column]}{'' if is_cut else ' '}{more}".strip()
+    else:
+        group.rows.append((number, _cells(path, number, line, len(group.header))))
+
+
+def _table(path: Path, name: str, groups: list[_Group], layout: str) -> Table:
+    if not any(group.rows for group in groups):
+        raise InputError(path, "", f"it has no {name} data", "Export the holes with their logs.")
+    units: dict[str, str] = {}
+    for group in groups:
+        for key, unit in zip(group.header, [*group.units, *[""] * len(group.header)], strict=False):
+            if units.setdefault(key, unit) != unit and key in ("GEOL_TOP", "GEOL_BASE"):
+                problem = f"its {name} groups give {key} in different units"
+                raise InputError(path, "", problem, "Split the file.")
     rows = [
-        (kind, (number, [group[key][row].strip() for key in header]))
-        for row, (kind, number) in enumerate(
-            zip(group["HEADING"], group["line_number"], strict=True)
-        )
+        (number, [dict(zip(group.header, cells, strict=True)).get(key, "") for key in units])
+        for group in groups
+        for number, cells in group.rows
     ]
-    group["unit"] = next((cells for kind, (_, cells) in rows if kind == "UNIT"), [""] * len(header))
-    return Table(spec.file, header, [row for kind, row in rows if kind == "DATA"], "AGS4", ".")
-
-
-def _descriptions(strata: Table, words: list[str] | None) -> list[str]:
-    keys = ["GEOL_DESC", *(("GEOL_GEOL", "GEOL_GEO2", "GEOL_LEG", "GEOL_FORM") if words else ())]
-    columns = [strata.cells(strata.header.index(key)) for key in keys if key in strata.header]
-    return [" ".join(column[row] for column in columns) for row in range(len(strata.rows))]
-
-
-def _is_rock(text: str, words: list[str] | None) -> bool:
-    if words:
-        return any(re.search(rf"(?<!\w){re.escape(w)}(?!\w)", text, re.IGNORECASE) for w in words)
-    rock, soil = re.search(rf"\b({'|'.join(_ROCKS.split())})\b", text), _SOIL.search(text)
-    return rock is not None and (soil is None or rock.start() < soil.start())
+    header = [f"{key} ({unit})" if unit else key for key, unit in units.items()]
+    return Table.of_rows(path, header, rows, layout)

@@ -1,108 +1,188 @@
-"""What columns are usually called, in English and Italian, and the units that headers state."""
+"""What columns are usually called: in English, Italian, Spanish, French, German and Portuguese."""
 
 import re
 import unicodedata
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us_ft": 1200 / 3937, "in": 0.0254}
 _LENGTH_WORDS = {
-    "m": "m metre metres meter meters metri mbgl",
-    "cm": "cm centimetres centimeters centimetri",
-    "mm": "mm millimetres millimeters millimetri",
-    "ft": "ft foot feet",
+    "m": "m metre metres meter meters metri metro metros mbgl",
+    "cm": "cm centimetres centimeters centimetri centimetros zentimeter",
+    "mm": "mm millimetre millimetres millimeter millimeters millimetri milimetro milimetros",
+    "ft": "ft foot feet pies pieds",
     "us_ft": "usft ftus ussurveyfoot ussurveyfeet",
-    "in": "in inch inches",
+    "in": "in inch inches pulgadas pouces polegadas pollici zoll",
 }
-_UNIT_OF = {word: unit for unit, words in _LENGTH_WORDS.items() for word in words.split()}
-_PER = {"h": "h", "hr": "h", "hour": "h", "ora": "h", "d": "d", "day": "d", "giorno": "d"}
-_PER |= {"min": "min", "s": "s"}
-_FILLERS = {
-    "to",
-    "of",
-    "the",
-    "del",
-    "della",
-    "di",
-    "al",
-    "dal",
-    "e",
-    "and",
-    "kpa",
-    "bgl",
-    "pc",
-    "utc",
-}
+LENGTH_OF = {word: unit for unit, words in _LENGTH_WORDS.items() for word in words.split()}
+_FILLERS = "to of the del della di al dal e and kpa bgl pc utc de du da do la le des der en em"
 
 # For each role, groups of names. A name of an earlier group wins over one of a later group.
 _NAMES = {
     "x": (
-        "x easting east est e coordx xcoord utmx utme xutm coordinatax coordinataest pointx",
-        "lon long longitude longitudine lng",
+        "x easting eastings east est e coordx xcoord utmx utme xutm coordinatax coordinataest "
+        "pointx este leste ost rechtswert ostwert abscisse coordenadax coordonneex xkoordinate",
+        "lon long longitude longitudine lng longitud lange laenge langengrad",
     ),
     "y": (
-        "y northing north nord n coordy ycoord utmy utmn yutm coordinatay coordinatanord pointy",
-        "lat latitude latitudine",
+        "y northing northings north nord n coordy ycoord utmy utmn yutm coordinatay coordinatanord "
+        "pointy norte hochwert nordwert ordonnee coordenaday coordonneey ykoordinate",
+        "lat latitude latitudine latitud breite breitengrad",
+    ),
+    "cover": (
+        "soildepth depthsoil soilthickness cover coverthickness overburden overburdenthickness "
+        "driftthickness spessorecoltre spessorecopertura spessoresuolo espesorsuelo epaisseursol "
+        "epaisseurcouverture espessurasolo bodenmachtigkeit uberdeckung",
     ),
     "depth": (
-        "rockhead rockheaddepth depthrockhead depthbedrock bedrockdepth depthrock rockdepth "
-        "soildepth soilthickness cover profonditasubstrato profonditaroccia profonditabedrock "
-        "spessorecoltre spessorecopertura spessoresuolo",
-        "depth thickness profondita prof spessore bedrock substrato",
+        "depth thickness profondita prof spessore profundidad espesor profondeur epaisseur tiefe "
+        "teufe machtigkeit profundidade espessura",
     ),
-    "name": ("name id hole holeid borehole boreholeid bh site point nome sondaggio codice sigla",),
-    "reached_rock": (
-        "reachedrock rockreached hitrock reachedbedrock substratoraggiunto rocciaraggiunta",
+    "hole_depth": (
+        "totaldepth finaldepth holedepth boreholedepth drilleddepth enddepth depthhole depthtotal "
+        "eoh td profonditatotale profonditaforo profundidadtotal profundidadfinal "
+        "profondeurtotale profondeurfinale endteufe endtiefe bohrtiefe profundidadetotal "
+        "profundidadefinal",
     ),
-    "landslide": ("landslide landslides slide failed frana frane",),
+    "ground": (
+        "ground groundlevel groundelevation gl surface surfacelevel surfaceelevation collar "
+        "collarelevation quotaterreno quotapianocampagna quotaboccaforo cotaterreno cotaboca "
+        "coteterrain cotetn altitudeterrain gelandehohe gelaendehoehe gok ansatzhohe",
+    ),
+    "height": ("elevation elev z level rl altitude altitud quota cota cote hohe hoehe",),
+    "top": ("top from depthfrom fromdepth topdepth depthtop da tetto desde de toit von topo",),
+    "base": ("base to bottom depthbase basedepth bottomdepth a letto hasta bis ate",),
+    "stratum": (
+        "description lithology stratum material geology descrizione litologia descripcion "
+        "lithologie beschreibung descricao",
+    ),
+    "name": (
+        "name id hole holeid borehole boreholeid bh site point nome sondaggio codice sigla nombre "
+        "sondeo nom sondage forage bohrung bezeichnung sondagem furo",
+    ),
+    "landslide": (
+        "landslide landslides slide failed frana frane deslizamiento glissement rutschung "
+        "deslizamento",
+    ),
     "time": (
-        "finerilevazione end endtime fine",
-        "datetime timestamp dataora dataorario tempo",
-        "date data giorno day",
-        "time ora orario hour",
+        "datetime timestamp dataora dataorario tempo fechahora dateheure datahora zeitstempel "
+        "datumzeit datumuhrzeit validtime referencetimestamp messdatum yyyymmdd yyyymmddhh "
+        "aaaammjj aaaammjjhh",
+        "date data giorno day fecha datum dia jour tag",
+        "time ora orario hour hora heure zeit uhrzeit tiempo temps t elapsed elapsedtime",
     ),
-    "clock": ("time ora orario hour ore",),
+    "year": ("year yr yyyy yy anno ano annee an jahr aaaa",),
+    "month": ("month mon mo mese mes mois monat",),
+    "day": ("day dd dy giorno gg dia jour jj tag",),
+    "day_of_year": ("doy dayyear julianday jday",),
+    "clock": (
+        "time ora orario hour ore hr hh hhmm hrmn hourminute hora heure zeit uhrzeit stunde",
+    ),
+    "minute": ("minute minutes min mi mn minuto minuti minutos",),
+    "second": ("second seconds sec ss secondo segundo seconde sekunde",),
+    "duration": ("duration durata duracion duree dauer duracao",),
     "rain": (
         "rain rainfall precipitation precip prcp pioggia precipitazione precipitazioni prec "
-        "raindepth intensity intensita rainintensity rainfallintensity rainrate intensitapioggia "
-        "cumulative cumulativerain cumulativerainfall cumulata pioggiacumulata raintotal totalrain",
-        "value valore depth total amount p",
+        "raindepth lluvia precipitacion pluie precipitations niederschlag regen chuva precipitacao "
+        "hourlyprecipitation hourlyprecip",
+        "intensity intensita rainintensity rainfallintensity rainrate intensitapioggia intensidad "
+        "intensite intensitat intensidade cumulative cumulativerain cumulativerainfall cumulata "
+        "pioggiacumulata raintotal totalrain cumul acumulado acumulada",
     ),
+    "amount": ("value valore valor valeur wert messwert depth total amount p",),
+    "tips": ("tips tipcount count counts pulses basculate impulse kippungen",),
     "level": (
         "head pressurehead pressure porepressure level waterlevel waterdepth depthwater "
-        "livello soggiacenza quotafalda livellofalda pressione",
-        "value valore depth profondita",
+        "livello soggiacenza quotafalda livellofalda pressione nivel nivelagua presion niveau "
+        "niveaueau pression wasserstand druck pressao",
+        "value valore valor valeur wert messwert depth profondita profundidad profondeur tiefe "
+        "profundidade",
     ),
-    "station": ("station stazione siteno site gauge name",),
-    "valid": ("valido valid",),
+    "station": (
+        "station stazione siteno site gauge name stationid stationsid stationabbr stationname stn "
+        "locationid estacion estacao numposte",
+    ),
+    "valid": ("valido valid valide gultig",),
+    "parameter": ("parameter parametro parametre variable variabile element datatype",),
+    "unit": ("unit units uom unita unitamisura unidad unidade unite einheit",),
+    "report": ("reporttype reporttpye report",),
 }
 ROLES = {role: [set(group.split()) for group in groups] for role, groups in _NAMES.items()}
-KNOWN = {name for groups in ROLES.values() for group in groups for name in group}
+
+# Words that count wherever they stand in a header. They are matched against `phrase`.
+RAIN = re.compile(
+    r"\b(rain|precip|prcp|prec\b|ppt\b|piogg|lluvia|pluie|pluvio|chuva|regen)|niederschl|neerslag"
+)
+ROCK = re.compile(
+    r"\b(bed ?rock|rock ?head|rock|substrat\w*|roccia|roca|roche|rocher|rocha|fels\w*|"
+    r"festgestein\w*|\w+bedrock|\w*rockhead\w*|rockdepth|depthrock|bedrock\w+|\w+(to|of)rock|"
+    r"(reached|hit)rock|rockreached)\b"
+)
+_SIDES = {
+    "start": re.compile(
+        r"\b(start\w*|begin\w*|from|inizi\w+|dalle|desde|inici\w+|debut|von)\b|anfang|beginn"
+        r"|^(da|dal|de|du)$"
+    ),
+    "end": re.compile(
+        r"\b(end|ends|ending|ende|endtime|enddate|endzeit|to|until|stop|fine?|finale?|alle|hasta|"
+        r"bis|fim|ate)\b|^(a|al|au)$"
+    ),
+}
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def folded(text: str) -> str:
+    return unaccented(text).casefold()
 
 
 def words(text: str) -> list[str]:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", plain.casefold())
+    return re.findall(r"[^\W_]+", folded(text))
+
+
+def uncamelled(text: str) -> str:
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+
+
+def phrase(text: str) -> str:
+    """The words with spaces between them, also those of 'HourlyRain'."""
+    return " ".join(words(uncamelled(text)))
+
+
+def unbracketed(header: str) -> str:
+    return re.sub(r"[(\[].*?[)\]]", " ", header)
 
 
 def plain_name(header: str) -> str:
     """A header without its case, accents, punctuation and unit."""
-    named = words(re.sub(r"[(\[].*?[)\]]", " ", header)) or words(header)
-    unit = next((n for n, word in enumerate(named) if n and word in _UNIT_OF), len(named))
-    return "".join(named[:1] + [word for word in named[1:unit] if word not in _FILLERS])
+    named = words(unbracketed(header)) or words(header)
+    unit = next((n for n, word in enumerate(named) if n and word in LENGTH_OF), len(named))
+    return "".join(named[:1] + [word for word in named[1:unit] if word not in _FILLERS.split()])
+
+
+def is_called(header: str, *roles: str) -> bool:
+    name = plain_name(header)
+    return any(name in group for role in roles for group in ROLES[role])
 
 
 def length_unit(text: str) -> str | None:
-    return _UNIT_OF.get("".join(words(text)))
+    return LENGTH_OF.get("".join(words(text)))
 
 
-def stated_unit(header: str) -> str | None:
-    """The unit in a header such as 'depth_cm', 'Rain [mm/h]' or 'rain in mm'."""
-    named = words(header)
-    if "kpa" in named:
-        return "kpa"
-    for position in reversed(range(len(named))):
-        rest = [word for word in named[position + 1 :] if word != "per"]
-        if (unit := _UNIT_OF.get(named[position])) and rest and rest[0] in _PER:
-            return f"{unit}/{_PER[rest[0]]}"
-        if unit and (unit != "in" or not rest):
-            return unit
-    return None
+def side_of(header: str) -> str | None:
+    """'start' or 'end', if the header says which end of an interval its times mark."""
+    # In 'time from start' the word names the origin of elapsed time.
+    text = re.sub(r"\b(from|since|after) (the )?(\w+ )?(start|beginning)\b", "", phrase(header))
+    bare = phrase(unbracketed(header))
+    sides = [
+        s
+        for s, rule in _SIDES.items()
+        if rule.search(text) or (len(bare) < 4 and rule.search(bare))
+    ]
+    return sides[0] if len(sides) == 1 else None
+
+
+def without_side(header: str) -> str:
+    return _SIDES["end"].sub("", _SIDES["start"].sub("", phrase(unbracketed(header))))

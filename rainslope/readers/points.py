@@ -7,9 +7,11 @@ import numpy as np
 
 from rainslope.config.inputs import BoreholeFile, PointTable
 from rainslope.errors import InputError
+from rainslope.readers.account import listed
 from rainslope.readers.headers import ROLES, plain_name
 from rainslope.readers.raster import Raster
-from rainslope.readers.table import Table, read_table
+from rainslope.readers.table import Table
+from rainslope.readers.table_layout import Wanted, called, read_table
 
 _VECTOR_SUFFIXES = (
     ".gpkg",
@@ -35,7 +37,8 @@ class Points:
     origin: str
 
 
-def read_points(spec: BoreholeFile | PointTable, named: Sequence[str | None]) -> Points:
+def read_points(spec: BoreholeFile | PointTable, named: Sequence[str | Wanted | None]) -> Points:
+    """`named` are further columns, by name or by a test of the header, that help to find it."""
     if spec.file.suffix.lower() in _VECTOR_SUFFIXES:
         import shapely
 
@@ -45,7 +48,8 @@ def read_points(spec: BoreholeFile | PointTable, named: Sequence[str | None]) ->
         features.attributes.decimal = spec.decimal
         xy = shapely.get_coordinates(shapely.centroid(features.shapes))
         return Points(features.attributes, xy, spec.crs or features.crs, "its geometry")
-    table = read_table(spec, [spec.x, spec.y, *named])
+    further = [called(name) if isinstance(name, str) else name for name in named if name]
+    table = read_table(spec, [called(spec.x, "x"), called(spec.y, "y"), *further])
     columns = [table.require("x", spec.x, "x"), table.require("y", spec.y, "y")]
     xy = np.column_stack([table.numbers(column) for column in columns])
     degrees = plain_name(table.header[columns[0]]) in ROLES["x"][1] and np.nanmax(abs(xy)) <= 180
@@ -67,7 +71,7 @@ def place(points: Points, dtm: Raster) -> tuple[np.ndarray, np.ndarray]:
     )
     path = points.table.path
     if len(swapped):
-        place = f"row {points.table.rows[swapped[0]][0]}" if np.any(outside == 0) else ""
+        place = f"row {points.table.lines[swapped[0]]}" if np.any(outside == 0) else ""
         raise InputError(
             path, place, "x and y are swapped", "Exchange them, or the keys `x` and `y`."
         )
@@ -84,5 +88,4 @@ def described(points: Points) -> str:
 
 
 def rows_named(table: Table, chosen: np.ndarray) -> str:
-    numbers = [str(table.rows[row][0]) for row in np.flatnonzero(chosen)]
-    return f"{len(numbers)} row(s) ({', '.join(numbers[:8])}{', ...' if len(numbers) > 8 else ''})"
+    return f"{np.count_nonzero(chosen)} row(s) ({listed(table.lines[np.flatnonzero(chosen)])})"

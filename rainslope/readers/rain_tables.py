@@ -1,57 +1,86 @@
-"""Finds one station's rain in a table, and settles what its numbers mean."""
+"""Finds one station's rain in a table: its rows, its column and its values."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from rainslope.config.inputs import RainFile
 from rainslope.config.messages import nearest
-from rainslope.config.units import METRES, METRES_PER_SECOND
 from rainslope.errors import InputError
-from rainslope.readers.cells import NumberedRow, read_cells
-from rainslope.readers.headers import ROLES, plain_name, stated_unit, words
-from rainslope.readers.table import Table, as_table, is_value
+from rainslope.readers.agencies import known_codes
+from rainslope.readers.cells import Cells, read_cells
+from rainslope.readers.headers import RAIN, ROLES, is_called, phrase, plain_name, words
+from rainslope.readers.table import NO, Table, as_flag
+from rainslope.readers.table_layout import Wanted, as_table, called
+from rainslope.readers.time_columns import is_time_header
+from rainslope.readers.units import Stated, parse_unit, stated_in
 
-_TOTAL_WORDS = ("cumul", "accum", "running", "total", "progressiv")
+# Columns that speak of rain without holding it.
+_NOT_RAIN = re.compile(
+    r"\b(probab\w*|prob|chance|duration|duur|durata|duracion|duree|duracao|flag|quality|qualit\w+|"
+    r"qc|code|type|tipo|form|attributes|ind|indicator|status|max\w*|hoogste|peak|^min|"
+    r"minimum|normal|cover|id|name|station|days|today|tomorrow|hours(?<!\d hours)|precipitable)\b"
+    r"|dauer|form\b|wahrscheinlich"
+)
+_TRACE = re.compile(r"ts?|tr|trace|tracce|traza|traco|ip|spur|< ?0?[.,]\d+", re.IGNORECASE)
+_SUSPECT = re.compile(r"(?<=\d)s$")
+_SUFFIX = re.compile(r"(?<=\d) ?([a-df-rt-zA-DF-Z][^\d]*)$")
+_NO_VALUE = (999.9, 999.99, 9999, 9999.9, 99999)
 
 
-def station_table(spec: RainFile) -> tuple[Table, str]:
-    """The chosen station's rows, and what ARPAL's layout says that they measure."""
-    rows, layout = read_cells(spec.file, spec.sheet)
-    blocks = _arpal_blocks(rows)
-    parameter = ""
-    if blocks:
-        rainy = {
-            key: block for key, block in blocks.items() if "precipit" in key[1].lower()
-        } or blocks
-        station = _chosen(spec, [name for name, _ in rainy])
-        (_, parameter), rows = next(item for item in rainy.items() if item[0][0] == station)
-        if parameter and not {"precipitazione", "pioggia"} & set(words(parameter)):
-            raise InputError(spec.file, "", f"it holds '{parameter}', not rain", "Export the rain.")
-    table = as_table(spec, rows, layout, [spec.value, *(spec.time or ())])
-    if not blocks and (column := table.find("station", None, "station")) is not None:
-        names = [str(cell) for cell in table.cells(column)]
-        station = _chosen(spec, [name for name in names if name] or [""])
-        kept = [row for row, name in zip(table.rows, names, strict=True) if name in (station, "")]
-        table = replace(table, rows=kept)
-    elif not blocks and spec.station:
+def station_table(spec: RainFile) -> Table:
+    cells = read_cells(spec.file, spec.sheet)
+    times = [called(name) for name in spec.time or ()] or [is_time_header]
+    wanted = [*times, called(spec.value) if spec.value else _speaks_of_rain]
+    if blocks := _station_blocks(cells):
+        return _block_table(spec, cells, blocks, wanted)
+    table = as_table(spec, cells, wanted)
+    table.legend = known_codes(table) | table.legend
+    column = table.find("station", None, "station")
+    if column is not None and table.header[column] != spec.value:
+        station = _chosen(spec, [name for name in table.texts(column) if name] or [""])
+        others = table.where(column, lambda name: name not in (station, ""))
+        table = table.without(others, "other stations")
+    elif spec.station:
         raise InputError(spec.file, "", "it names no station", "Use `value` to pick a column.")
-    return table, parameter
+    return _rain_rows(table)
 
 
-def _arpal_blocks(rows: list[NumberedRow]) -> dict[tuple[str, str], list[NumberedRow]]:
-    starts = [n for n, (_, row) in enumerate(rows[:-1]) if _labelled(row, "stazione")]
-    starts = [n for n in starts if _labelled(rows[n + 1][1], "parametro")]
-    blocks: dict[tuple[str, str], list[NumberedRow]] = {}
-    for first, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
-        station, parameter = (" ".join(map(str, rows[first + n][1][1:])) for n in (0, 1))
-        body = [row for row in rows[first + 2 : stop] if not _labelled(row[1], "datiletti")]
-        blocks.setdefault((station, parameter), []).extend(body)
+def _speaks_of_rain(header: str) -> bool:
+    return bool(RAIN.search(phrase(header))) or is_called(header, "rain", "amount", "tips")
+
+
+def _station_blocks(cells: Cells) -> dict[tuple[str, str], list[int]]:
+    """ARPAL's export has a table for each station and parameter, under two rows that name them."""
+    labels = cells.grid[:, 0]
+    starts = [
+        int(n)
+        for n in np.flatnonzero(np.isin(labels[:-1], ("Stazione", "STAZIONE", "stazione")))
+        if words(str(labels[n + 1])) == ["parametro"]
+    ]
+    blocks: dict[tuple[str, str], list[int]] = {}
+    for first, stop in zip(starts, [*starts[1:], len(labels)], strict=False):
+        station, parameter = (" ".join(map(str, cells.row(first + n)[1:])) for n in (0, 1))
+        rows = [n for n in range(first + 2, stop) if str(labels[n]).casefold() != "dati letti"]
+        blocks.setdefault((station, parameter), []).extend(rows)
     return blocks
 
 
-def _labelled(row: list[object], label: str) -> bool:
-    return "".join(words(str(row[0]))) == label
+def _block_table(
+    spec: RainFile, cells: Cells, blocks: dict[tuple[str, str], list[int]], wanted: list[Wanted]
+) -> Table:
+    rainy = [key for key in blocks if RAIN.search(phrase(key[1]))] or list(blocks)
+    station = _chosen(spec, [name for name, _ in rainy])
+    key = next(key for key in rainy if key[0] == station)
+    if key[1] and not RAIN.search(phrase(key[1])):
+        raise InputError(spec.file, "", f"it holds '{key[1]}', not rain", "Export the rain.")
+    table = as_table(spec, cells.take(np.array(blocks[key], int)), wanted)
+    others = cells.lines[[n for other, rows in blocks.items() if other != key for n in rows[1:]]]
+    account = replace(table.account, read=table.account.read + len(others))
+    table.account = account.plus("left out", "other stations or parameters", others)
+    table.titles.append(f"Parameter: {key[1]}")
+    return table
 
 
 def _chosen(spec: RainFile, names: list[str]) -> str:
@@ -68,66 +97,87 @@ def _chosen(spec: RainFile, names: list[str]) -> str:
     )
 
 
-def value_column(table: Table, spec: RainFile, taken: list[int]) -> int:
-    column = table.find("rain", spec.value, "value")
-    if column is not None:
-        return column
-    # The one other column will do, unless its header names something else.
-    others = [
-        c for c in range(len(table.header)) if c not in taken and any(map(is_value, table.cells(c)))
+def _rain_rows(table: Table) -> Table:
+    """A long table has a row for each time and parameter."""
+    column = table.find("parameter", None, "value")
+    names = [] if column is None else list(dict.fromkeys(table.texts(column)))
+    if column is None or len(names) < 2:
+        return table
+    rainy = [name for name in names if _is_rain(name)]
+    if len(rainy) != 1:
+        problem = f"'{table.header[column]}' has several parameters: {', '.join(names[:20])}"
+        raise InputError(table.path, "", problem, "Keep only the rows of the rain.")
+    return table.without(table.where(column, lambda name: name != rainy[0]), "other parameters")
+
+
+def _is_rain(text: str) -> bool:
+    return bool(RAIN.search(phrase(text))) and not _NOT_RAIN.search(phrase(text))
+
+
+def value_column(table: Table, spec: RainFile, taken: list[int]) -> int | None:
+    """None where the rows are bare times of tips."""
+    if spec.value:
+        return table.require("rain", spec.value, "value")
+    numeric = {c: h for c, h in enumerate(table.header) if c not in taken and table.is_numeric(c)}
+    numeric = {c: h for c, h in numeric.items() if not _NOT_RAIN.search(phrase(h))}
+    explained = {c: text for c, text in table.legend.items() if c in numeric and _is_rain(text)}
+    groups = [
+        [c for c, h in numeric.items() if spec.tip and {*words(h)} & ROLES["tips"][0]],
+        *([c for c, h in numeric.items() if plain_name(h) in names] for names in ROLES["rain"]),
+        [c for c, text in explained.items() if "per step" in text or _has_unit(text)],
+        [c for c, h in numeric.items() if _is_rain(h)],
     ]
-    if len(others) == 1:
-        header = table.header[others[0]]
-        rainy = any(word in ROLES["rain"][0] for word in words(header))
-        if rainy or header.startswith("column ") or plain_name(header) == stated_unit(header):
-            return others[0]
-    return table.require("rain", None, "value")
+    if not spec.tip:
+        groups.append(
+            [c for c, h in numeric.items() if is_called(h, "amount") and c not in table.legend]
+        )
+        # The one other column will do, unless its header names something else.
+        unnamed = [
+            c for c, h in numeric.items() if h.startswith("column ") or parse_unit(h.strip("()"))
+        ]
+        groups.append(unnamed if len(numeric) == 1 else [])
+    found = next(filter(None, groups), [])
+    return None if spec.tip and not found else table.only(found, "value")
+
+
+def stated_in_legend(legend: str) -> list[Stated]:
+    """A legend may say the same in two languages, with a remark on traces in each."""
+    plain = re.sub(r"\([^()]*<[^()]*\)|\b\d\d[.:]\d\d\b", "", legend)
+    return [stated_in(part) for part in re.split(r"/\s", plain)]
+
+
+def _has_unit(legend: str) -> bool:
+    return any(stated.measure for stated in stated_in_legend(legend))
+
+
+def unit_in_cells(table: Table, column: int) -> str:
+    """That of cells such as '0.2 mm'."""
+    found = (_SUFFIX.search(cell) for cell in table.sample(column) if isinstance(cell, str))
+    return next((match[1] for match in found if match and parse_unit(match[1])), "")
 
 
 def read_values(table: Table, column: int) -> np.ndarray:
-    """NaN where missing or marked as not valid. A trace counts as no rain."""
-    traces = ("t", "tr", "trace", "tracce")
-    cells = [0 if str(cell).lower() in traces else cell for cell in table.cells(column)]
-    values = table.numbers(column, cells)
-    if (valid := table.find("valid", None, "value")) is not None:
-        values[[words(str(cell)) in (["no"], ["false"], ["0"]) for cell in table.cells(valid)]] = (
-            np.nan
+    """NaN where missing. A trace counts as no rain, and a value marked as suspect counts."""
+    suffix = unit_in_cells(table, column)
+    trace = re.search(r"(-\d+) (?:for|voor|=) ?<", table.legend.get(column, ""))
+
+    def clean(text: str) -> str:
+        if text[-1:].isdigit() and text[0] != "<":
+            return text
+        return (
+            "0" if _TRACE.fullmatch(text) else _SUSPECT.sub("", text.removesuffix(suffix).strip())
         )
-    return np.where((values < 0) | np.isin(values, (999.9, 9999, 9999.9, 99999)), np.nan, values)
+
+    values = table.numbers(column, clean)
+    if trace:
+        values[values == float(trace[1])] = 0
+    # Packed model output has zeros that are a little negative.
+    values[(values < 0) & (values > -1e-5)] = 0
+    return np.where((values < 0) | np.isin(values, _NO_VALUE), np.nan, values)
 
 
-def unit_of(table: Table, column: int | None, spec: RainFile, parameter: str) -> str:
-    given = spec.unit and "".join(spec.unit.split())
-    unit = (given if column is None else table.unit(column, given)) or stated_unit(parameter)
-    if unit not in METRES | METRES_PER_SECOND:
-        problem = f"'{unit}' is not a unit of rain" if unit else "it does not state its unit"
-        raise InputError(
-            spec.file, "", problem, "Set `unit` to mm or in, or to a rate such as mm/h."
-        )
-    assert unit is not None
-    return unit
-
-
-def kind_of(spec: RainFile, header: str, unit: str, times: np.ndarray, values: np.ndarray) -> str:
-    """`times` rise, and `values` are those that are not missing."""
-    name, is_rate = "".join(words(header)), "/" in unit
-    kind = spec.kind or ("intensity" if is_rate or "intens" in name or "rate" in name else None)
-    if kind and is_rate != (kind == "intensity"):
-        problem = f"the values are read as {kind}, which cannot be in {unit}"
-        raise InputError(spec.file, "", problem, "Set `kind` and `unit` so that they agree.")
-    if kind:
-        return kind
-    changes, steps = np.diff(values), np.diff(times)
-    rises, falls = np.sum(changes > 0), np.sum(changes < 0)
-    says_total = any(word in name for word in _TOTAL_WORDS)
-    if says_total and rises and not falls:
-        return "cumulative"
-    # A counter never falls but to start again, and stands still above zero between showers.
-    resets = np.sum((changes < 0) & (values[1:] < values[:-1] / 2))
-    climbs = falls == resets and rises >= max(4, 8 * int(falls))
-    if climbs or (says_total and falls == resets and np.any((changes == 0) & (values[1:] > 0))):
-        problem = "its values keep rising, as a running total's do"
-        raise InputError(spec.file, "", problem, "Set `kind` to cumulative or depth.")
-    if len(steps) > 3 and values.min() > 0 and steps.max() > 20 * max(np.median(steps), 1):
-        return "tips"
-    return "depth"
+def marked_invalid(table: Table) -> np.ndarray:
+    column = table.find("valid", None, "value")
+    if column is None:
+        return np.zeros(len(table.lines), bool)
+    return table.where(column, lambda text: as_flag(text) in NO)

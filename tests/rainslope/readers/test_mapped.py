@@ -1,17 +1,20 @@
 """Rasters, boreholes and lines."""
 
+import sqlite3
+from contextlib import closing
+
 import geopandas
 import numpy as np
 import pytest
 import rasterio
 import shapely
-from pyproj import Geod, Transformer
+from pyproj import CRS, Geod, Transformer
 
 from rainslope.config.inputs import BoreholeFile, Terrain, VectorFile
 from rainslope.errors import InputError
 from rainslope.readers.boreholes import read_boreholes
 from rainslope.readers.raster import open_depth, open_dtm
-from rainslope.readers.vectors import read_lines
+from rainslope.readers.vectors import read_lines, read_polygons
 from tests.rainslope.studies import NORTH, SHARED, WEST, needs_shared, write_hillside
 
 X, Y, DEPTH = (
@@ -223,5 +226,63 @@ def test_real_ags_files(tmp_path):
     rock = dutton.depth[~dutton.lower_bound]
     assert (len(rock), rock.min(), rock.max()) == (5, 2.8, 14.2)
     assert len(holes(folder, dtm, None, "dolcorsllwyn.ags").depth) > 10
-    with pytest.raises(InputError, match="AGS3"):
-        holes(folder, dtm, None, "ags3_19684.ags")
+    kent = raster(tmp_path / "kent.tif", ramp(), 609_000, 139_000, 30, "EPSG:27700")
+    ags3 = holes(folder, open_dtm(Terrain(dtm=kent)), None, "ags3_19684.ags", rock="CLAYSD")
+    assert (ags3.names, ags3.x.tolist(), ags3.depth.tolist()) == (["BH01"], [609349], [3.55])
+
+
+def drawing(*entities):
+    """Each is a layer, its points, and whether they close."""
+    codes = ["0", "SECTION", "2", "ENTITIES", "0", "TEXT", "8", "NOTES", "10", WEST, "20", NORTH]
+    for layer, points, closed in entities:
+        codes += ["0", "LWPOLYLINE", "8", layer, "90", len(points), "70", int(closed)]
+        codes += [code for x, y in points for code in ("10", x, "20", y)]
+    return "\n".join(map(str, [*codes, "0", "ENDSEC", "0", "EOF", ""]))
+
+
+def test_a_cad_layer_is_chosen(tmp_path, dtm):
+    points = list(zip(X, Y, strict=True))
+    (path := tmp_path / "a.dxf").write_text(drawing(("CUT", points[:2], 0), ("ZONE", points, 1)))
+    (line,) = read_lines(VectorFile(file=path, layer="cut"), dtm).lines.values()
+    assert line.tolist() == [list(point) for point in points[:2]]
+    (area,) = read_polygons(VectorFile(file=path, layer="ZONE"), dtm).shapes
+    assert area.equals(shapely.Polygon(points))
+    assert (
+        "all its layers are used (CUT, ZONE)" in read_lines(VectorFile(file=path), dtm).warnings[0]
+    )
+    with pytest.raises(InputError, match="no LineString on a layer 'NOTES'"):
+        read_lines(VectorFile(file=path, layer="NOTES"), dtm)
+
+
+def test_of_a_kmls_folders_the_one_with_lines_is_read(tmp_path, dtm):
+    line = " ".join(f"{x},{y}" for x, y in zip(*TO_DEGREES.transform(X, Y), strict=True))
+    pin = f"<Point><coordinates>{line.split()[0]}</coordinates></Point>"
+    (tmp_path / "a.kml").write_text(
+        '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+        f"<Folder><name>pins</name><Placemark><name>BH1</name>{pin}</Placemark></Folder>"
+        '<Folder><name>cuts</name><Placemark id="0F3A"><name>A</name><MultiGeometry>'
+        f"{pin}<LineString><coordinates>{line}</coordinates></LineString>"
+        "</MultiGeometry></Placemark></Folder></Document></kml>"
+    )
+    lines = read_lines(VectorFile(file=tmp_path / "a.kml"), dtm).lines
+    assert lines["A"] == pytest.approx(np.column_stack([X, Y]), abs=0.01)
+
+
+@pytest.mark.parametrize("srs_id", [-1, 0])
+def test_a_geopackage_with_an_undefined_crs_has_the_dtms(tmp_path, dtm, srs_id):
+    line = shapely.LineString(np.column_stack([X, Y]))
+    geopandas.GeoDataFrame(geometry=[line], crs=32632).to_file(path := tmp_path / "a.gpkg")
+    with closing(sqlite3.connect(path)) as package, package:
+        for table in ("gpkg_contents", "gpkg_geometry_columns"):
+            package.execute(f"UPDATE {table} SET srs_id = {srs_id}")
+    assert (
+        read_lines(VectorFile(file=path), dtm).lines["1"].tolist()
+        == np.column_stack([X, Y]).tolist()
+    )
+
+
+# Genoa lies 3.52 degrees west of Rome, and Nice 5.48 grads east of Paris.
+@pytest.mark.parametrize(("crs", "west", "north"), [(4806, -3.52, 44.4), (4807, 5.48, 48.55)])
+def test_longitudes_from_another_meridian_find_their_utm_zone(tmp_path, crs, west, north):
+    path = raster(tmp_path / "a.tif", ramp(), west, north, 1e-4, f"EPSG:{crs}")
+    assert CRS(open_dtm(Terrain(dtm=path)).crs).to_epsg() == 32632
