@@ -42,7 +42,7 @@ def read_storms(study: Study, ground: Ground, findings: Findings) -> dict[str, S
 
 def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Findings) -> Storm:
     rain, topic = scenario.rain, f"Scenario {name}"
-    starts: list[datetime] = []
+    starts: list[datetime | None] = []
     gauges: list[Hyetograph] = []
     if isinstance(rain, ConstantRain):
         gauges = Storm.constant(rain.intensity, rain.duration).gauges
@@ -66,7 +66,7 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
     elif after:
         findings.note(topic, f"then {after / HOUR:g} h without rain")
     return Storm(
-        start=starts[0].isoformat(sep=" ") if starts else None,
+        start=starts[0].isoformat(sep=" ") if starts and starts[0] else None,
         gauges=gauges,
         rain_ends=rain_ends,
         ends=rain_ends + after,
@@ -77,10 +77,8 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
 
 def _gauge(
     file: RainFile, dtm: "Raster | None", topic: str, findings: Findings
-) -> tuple[datetime, Hyetograph]:
-    from rainslope.readers.rain import read_rain
-
-    record = read_rain(file)
+) -> tuple[datetime | None, Hyetograph]:
+    record = findings.rain.read(file)
     findings.add(topic, record)
     changes = np.flatnonzero(np.diff(record.rates, prepend=-1))
     gauge = Hyetograph(
@@ -95,7 +93,7 @@ def _gauge(
             problem = f"the gauge of {file.file.name} is over 100 km from the DTM"
             cure = "Give `at` as [easting, northing] in the DTM's CRS."
             raise findings.source.error(("scenarios",), problem, cure)
-    return record.start, gauge
+    return record.start if record.dated else None, gauge
 
 
 def read_piezometers(

@@ -13,9 +13,9 @@ from pathlib import Path
 import psutil
 
 from rainslope import bundle
-from rainslope.checks.study import check_study
+from rainslope.checks.findings import RAIN_READ
+from rainslope.checks.study import CheckedStudy, check_study
 from rainslope.config.source import Source
-from rainslope.config.study import Study
 from rainslope.errors import InputError
 from rainslope.files import read_json, write_json
 from rainslope.pipeline.processes import claim, die_with_parent
@@ -60,13 +60,13 @@ _CHATTER = re.compile(
 )
 
 
-def prepare(source: Source, tell: Callable[[str], None] = say) -> Study:
+def prepare(source: Source, tell: Callable[[str], None] = say) -> CheckedStudy:
     """Check all of a study before anything is written. Raises InputError."""
     checked = check_study(source)
     for warning in checked.findings.warnings:
         tell(f"Warning: {warning}")
     require_gmsh()
-    return checked.study
+    return checked
 
 
 def launch(
@@ -79,7 +79,7 @@ def launch(
     """Run a study, and return Snakemake's exit status. `tell` gets each line of progress."""
     for flag in sorted(_flags(options) & _TAKEN):
         raise InputError(flag, "", "rainslope sets this option itself", "Use --set or --out.")
-    study = prepare(source, tell)
+    checked = prepare(source, tell)
     on_cluster = "SNAKEMAKE_PROFILE" in os.environ or any(
         option.startswith(("--profile", "--executor", "-e")) for option in options
     )
@@ -89,7 +89,9 @@ def launch(
         die_with_parent(signal.SIGINT if on_cluster else signal.SIGKILL)
 
     with claim(out):
-        write_json(out / layout.SOURCE, source.to_record(study.as_given()))
+        write_json(out / layout.SOURCE, source.to_record(checked.study.as_given()))
+        checked.findings.rain.save(out / RAIN_READ)
+        del checked  # a long record need not stay in memory during the run
         snakemake = subprocess.Popen(
             _command(out, cores, options, on_cluster),
             env=_environment(out),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from rainslope import bundle
+from rainslope.checks.findings import RAIN_READ
 from rainslope.config.source import Source
 from rainslope.errors import InputError, plain_errors
 from rainslope.files import read_json, remove
@@ -35,9 +36,11 @@ def begin(workflow: Any, config: dict[str, Any]) -> Plan:
             return _begun[out.resolve()][1]
         _require_plain_folder(workflow, out)
         source = _source(workflow, config)
-        if _is_alone(workflow):  # no other rule can make its files, so all is checked at once
-            launch.prepare(source)
+        # Where no other rule can make its files, all is checked at once.
+        checked = launch.prepare(source) if _is_alone(workflow) else None
         lock = claim(out)
+        if checked:
+            checked.findings.rain.save(out / RAIN_READ)
         _begun[out.resolve()] = (dict(config), plan := make_plan(source, out), lock)
         return plan
 

@@ -49,7 +49,10 @@ class CheckInputs(Stage):
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
         source = scope.source.to_record(scope.study.as_given())
-        yield cls(inputs={"files": every_input(scope)}, source=source)
+        # It waits for the jobs that read rain files, and takes what they have read.
+        scenarios = scope.study.scenarios.items()
+        storms = [storm_file(name) for name, given in scenarios if any(files_named_in(given))]
+        yield cls(inputs={"files": every_input(scope), "storms": storms}, source=source)
 
 
 class ReadRain(Stage):

@@ -18,6 +18,7 @@ def check_inputs(stage: CheckInputs) -> None:
         "inventory": checked.ground.inventory,
         "piezometers": checked.piezometers,
     }
+    checked.findings.rain.remove_others()
     write_json(CHECKED, found)
 
 

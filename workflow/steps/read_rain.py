@@ -1,6 +1,6 @@
 """Reads one scenario's rain."""
 
-from rainslope.checks.findings import Findings
+from rainslope.checks.findings import RAIN_READ, Findings
 from rainslope.checks.weather import read_storm
 from rainslope.config.source import Source
 from rainslope.files import write_text
@@ -14,7 +14,9 @@ def read_rain(stage: ReadRain) -> None:
         from rainslope.readers.raster import open_dtm
 
         dtm = open_dtm(stage.terrain)
-    storm = read_storm(stage.name, stage.scenario, dtm, Findings(Source.of({})))
+    findings = Findings(Source.of({}))
+    storm = read_storm(stage.name, stage.scenario, dtm, findings)
+    findings.rain.save(RAIN_READ)
     write_text(storm_file(stage.name), storm.model_dump_json())
 
 
