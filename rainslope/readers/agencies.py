@@ -18,7 +18,7 @@ _CODES = (
     # NOAA's unit is chosen when the file is ordered, and is not written in it.
     ("", r"hpcp", "hourly precipitation per step"),
     ("", r"qpcp", "15 min precipitation per step"),
-    # Campbell's TOA5: 'Tot' is the sum since the row before.
+    # Campbell's TOA5
     ("timestamp (ts)", r"(rain|precip).* \(tot\)", "precipitation per step, ending at its time"),
 )
 

@@ -60,7 +60,7 @@ def _records(text: str, opening: re.Pattern[str]) -> Iterator[tuple[int, str]]:
     """A line that opens no row goes on with the one before it, if that is left in quotes."""
     number, record = 0, ""
     for position, line in enumerate(text.split("\n"), 1):
-        in_quotes = record.count('"') % 2 or '"' in record and record.rstrip(", ")[-1] != '"'
+        in_quotes = record.count('"') % 2 or ('"' in record and record.rstrip(", ")[-1] != '"')
         is_open = in_quotes and not opening.match(line)
         if is_open or (line.lstrip().startswith('",') and record):
             record += f" {line.strip()}"
@@ -89,10 +89,10 @@ def _cells(path: Path, number: int, line: str, width: int) -> list[str]:
 def _add_ags4(path: Path, group: _Group, number: int, line: str) -> None:
     opening = _AGS4_ROW.match(line)
     kind = opening[1].upper() if opening else ""
-    if kind == "HEADING":
+    if kind == "HEADING" and not group.rows:
         group.header = [cell for cell in _cells(path, number, line, 0)[1:] if cell]
-    elif not kind or not group.header:
-        problem = "this row does not start with DATA, or stands above its HEADING"
+    elif kind in ("", "HEADING", "GROUP") or not group.header:
+        problem = "a GROUP and one HEADING must come first here, and then rows of DATA"
         raise InputError(path, f"row {number}", problem, "Run the file through an AGS checker.")
     elif kind == "UNIT":
         group.units = _cells(path, number, line, 0)[1:]
@@ -101,7 +101,7 @@ def _add_ags4(path: Path, group: _Group, number: int, line: str) -> None:
 
 
 def _add_ags3(path: Path, group: _Group, number: int, line: str) -> None:
-    if line.startswith('"*'):
+    if line.startswith('"*') and not group.rows:
         names = (cell.lstrip("*?") for cell in _cells(path, number, line, 0) if cell)
         group.header += [name.replace("HOLE_", "LOCA_") for name in names]
     elif line.startswith('"<UNITS>"') or group.units_go_on:
@@ -113,8 +113,10 @@ def _add_ags3(path: Path, group: _Group, number: int, line: str) -> None:
             # A word in capitals that is cut in two may be the main material.
             is_cut = cells[column][-1:].isupper() and more[:1].isupper() and f'"{more}' in line
             cells[column] = f"{cells[column]}{'' if is_cut else ' '}{more}".strip()
-    else:
+    elif group.header:
         group.rows.append((number, _cells(path, number, line, len(group.header))))
+    else:
+        raise InputError(path, f"row {number}", "its group has no headings", "Add them.")
 
 
 def _table(path: Path, name: str, groups: list[_Group], layout: str) -> Table:

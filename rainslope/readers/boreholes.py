@@ -59,8 +59,7 @@ def _read_file(spec: BoreholeFile, dtm: Raster) -> tuple[Boreholes, list[str]]:
     table, (xy, outside) = points.table, place(points, dtm)
     if depths is None:
         for key in spec.given("rock", "rock_thickness"):
-            problem = "it applies to logs of strata, and this file has one row for each hole"
-            raise InputError(spec.file, key, problem, "Remove this key.")
+            table.warnings += [f"{spec.file.name}: `{key}` is not used, as it has no strata."]
         heights = np.full(len(xy), np.nan)
         heights[outside == 0] = dtm.sample(*xy[outside == 0].T)
         depths = read_depths(spec, table, heights)

@@ -66,8 +66,6 @@ def read_cells(path: Path, sheet: str | None) -> Cells:
         )
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return _gathered(path, _sheet_rows(path, sheet), "spreadsheet")
-    if sheet is not None:
-        raise InputError(path, "", "a text file has no sheets", "Remove `sheet`.")
     text = read_text(path)
     _refuse_gef(path, text)
     separator, rows = _separator(text), text.count("\n") + (not text.endswith("\n"))

@@ -87,7 +87,7 @@ _NAMES = {
         "intensite intensitat intensidade cumulative cumulativerain cumulativerainfall cumulata "
         "pioggiacumulata raintotal totalrain cumul acumulado acumulada",
     ),
-    "amount": ("value valore valor valeur wert messwert depth total amount p",),
+    "amount": ("value valore valor valeur wert messwert depth total amount p rr pr tp pcp",),
     "tips": ("tips tipcount count counts pulses basculate impulse kippungen",),
     "level": (
         "head pressurehead pressure porepressure level waterlevel waterdepth depthwater "
@@ -103,13 +103,15 @@ _NAMES = {
     "valid": ("valido valid valide gultig",),
     "parameter": ("parameter parametro parametre variable variabile element datatype",),
     "unit": ("unit units uom unita unitamisura unidad unidade unite einheit",),
-    "report": ("reporttype reporttpye report",),
 }
 ROLES = {role: [set(group.split()) for group in groups] for role, groups in _NAMES.items()}
 
 # Words that count wherever they stand in a header. They are matched against `phrase`.
 RAIN = re.compile(
     r"\b(rain|precip|prcp|prec\b|ppt\b|piogg|lluvia|pluie|pluvio|chuva|regen)|niederschl|neerslag"
+)
+RUNNING = re.compile(
+    r"cumul|kumul|\b(acc?um|acc|cum|running|progressiv\w*|counter|since|bucket|ytd)\b|zahler"
 )
 ROCK = re.compile(
     r"\b(bed ?rock|rock ?head|rock|substrat\w*|roccia|roca|roche|rocher|rocha|fels\w*|"

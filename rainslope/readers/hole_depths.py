@@ -10,13 +10,14 @@ from rainslope.errors import InputError
 from rainslope.readers.headers import ROCK, is_called, phrase
 from rainslope.readers.numbers import is_missing
 from rainslope.readers.table import NO, YES, Table, as_flag
-from rainslope.readers.units import Measure, has_datum
+from rainslope.readers.units import Measure, has_datum, stated_in
 
 METRE = Measure("m", "length", 1.0)
 _DEEPEST = 300.0
 _DEEP_MEDIAN = 40.0
 _DEPTH = re.compile(r"depth|\bprof|tiefe|teufe|\bm?bg[ls]\b|\bbelow\b|\bp c\b|\bu gok\b")
 _LEVEL = re.compile(r"\b(level|elev\w*|rl|z|quota|cot[ae]|kote|altitud\w*|niveau|nivel)\b|hoe?he\b")
+_TOP = re.compile(r"rock ?head|\b(top|tetto|techo|toit|topo)\b|oberkante")
 _REACHED = re.compile(
     r"\b(reached|hit|encountered|found|proved|proven|struck|raggiunt\w|alcanzad\w|atteinte?|"
     r"erreicht|angetroffen|atingid\w|alcancad\w|encontrad\w|refusal|rifiuto|rechazo|refus)\b"
@@ -66,24 +67,26 @@ def read_depths(spec: BoreholeFile, table: Table, dtm_heights: np.ndarray) -> De
     header = table.header[column]
     stated = length_unit_of(table, column, spec.unit)
     unit = stated or METRE
-    depth = _lengths(table, column, unit)
-    bound = table.where(column, lambda text: text.startswith((">", "≥")))
+    is_level = bool(spec.level) or _is_level(header, named_as_depth=bool(spec.depth))
+    deeper = "<≤" if is_level else ">≥"
+    depth = _lengths(table, column, unit, deeper)
+    bound = table.where(column, lambda text: text.startswith(tuple(deeper)))
     origin = f"depth from '{header}' in {unit.text}"
-    if spec.level or _is_level(header, named_as_depth=bool(spec.depth)):
+    if is_level:
         ground, source = _ground(spec, table, column, unit, dtm_heights)
-        depth, bound = np.round(ground - depth, 9), table.where(column, lambda t: t.startswith("<"))
+        depth = np.round(ground - depth, 9)
         origin = f"depth from {source} less the level '{header}' in {unit.text}"
         for row in np.flatnonzero(depth < 0)[:1]:
             problem = f"this level is {-depth[row]:.2f} m above the ground"
             raise table.error(row, column, problem, "Check `ground`, and that both share a datum.")
     else:
         _refuse_hidden_level(spec, table, column, depth, dtm_heights)
-        require_possible(table, column, depth)
         known = depth[~np.isnan(depth)]
         if not stated and len(known) and np.median(known) > _DEEP_MEDIAN:
             problem = f"its median depth of {np.median(known):g} may be in cm, or an elevation"
             cure = "Set `unit`, or `level` for an elevation, or `depth` to the right column."
             raise InputError(spec.file, "", problem, cure)
+    require_possible(table, column, depth)
     bound |= _says_no_rock(table, column, reached, depth)
     origin += "" if reached is None else f", rock reached from '{table.header[reached]}'"
 
@@ -101,11 +104,11 @@ def read_depths(spec: BoreholeFile, table: Table, dtm_heights: np.ndarray) -> De
     return Depths(depth, bound, origin, warnings)
 
 
-def _lengths(table: Table, column: int, unit: Measure) -> np.ndarray:
+def _lengths(table: Table, column: int, unit: Measure, signs: str = "") -> np.ndarray:
     def clean(text: str) -> str:
         if _NOT_REACHED.fullmatch(text.casefold()) or _denies_rock(text):
             return ""
-        return re.sub(rf"^[<>≥= ]+|(?<=\d) ?{re.escape(unit.text)}$", "", text)
+        return re.sub(rf"^[{signs}= ]+|(?<=\d) ?{re.escape(unit.text)}$", "", text)
 
     return table.numbers(column, clean) * unit.si
 
@@ -131,17 +134,12 @@ def _reached_column(spec: BoreholeFile, table: Table) -> int | None:
 
     def is_yes_or_no(column: int) -> bool:
         """A column of ones may be depths, unless another column has those."""
-        measured = _DEPTH.search(said[column]) or table.unit(column, None)
-        return _is_flag(table, column) and (
-            not table.is_numeric(column) or (has_depth and not measured)
-        )
+        may_be_depth = not has_depth or _is_measured(table.header[column])
+        return _is_flag(table, column) and not (table.is_numeric(column) and may_be_depth)
 
+    worded = [c for c in rocky if _is_flag(table, c) or not table.is_numeric(c)]
     groups = (
-        [
-            c
-            for c in rocky
-            if _REACHED.search(said[c]) and (_is_flag(table, c) or not table.is_numeric(c))
-        ],
+        [c for c in worded if _REACHED.search(said[c])],
         [c for c in rocky if is_yes_or_no(c) and not _NOT_ROCKHEAD.search(said[c])],
         [c for c, text in said.items() if _REACHED.fullmatch(text) and _is_flag(table, c)],
     )
@@ -168,13 +166,18 @@ def _rockhead_column(spec: BoreholeFile, table: Table, reached: int | None) -> i
     if name := spec.level or spec.depth:
         return table.require("depth", name, "level" if spec.level else "depth")
     headers = {c: h for c, h in enumerate(table.header) if c != reached}
-    rocky = {c: h for c, h in headers.items() if ROCK.search(phrase(h)) and table.is_numeric(c)}
-    rocky = {c: h for c, h in rocky.items() if not _NOT_ROCKHEAD.search(phrase(h))}
+    rocky = [c for c, h in headers.items() if ROCK.search(phrase(h)) and "%" not in h]
+    rocky = [c for c in rocky if not _NOT_ROCKHEAD.search(phrase(headers[c]))]
+    measured = [c for c in rocky if _is_measured(headers[c])]
+    filled = [c for c in measured if table.is_numeric(c)]
     groups = (
-        [c for c, h in rocky.items() if not _is_level(h, named_as_depth=False)]
+        [c for c in filled if not _is_level(headers[c], named_as_depth=False)]
         + [c for c, h in headers.items() if is_called(h, "cover")],
-        list(rocky),
-        [c for c, h in headers.items() if is_called(h, "depth") and not _is_of_hole(h)],
+        filled,
+        measured,  # where no hole reached rock, its column has no number
+        # Numbers under a bare 'Rock' may be depths or codes, so they do not beat 'Depth'.
+        [c for c, h in headers.items() if is_called(h, "depth") and not _is_of_hole(h)]
+        + [c for c in rocky if table.is_numeric(c)],
         # A probe that is known to have reached rock or not ends there.
         [c for c, h in headers.items() if _is_of_hole(h) and reached is not None],
     )
@@ -196,11 +199,13 @@ def _hole_depth_column(table: Table, rockhead: int) -> int | None:
 def _is_level(header: str, named_as_depth: bool) -> bool:
     if has_datum(header):
         return True
-    return (
-        not named_as_depth
-        and bool(_LEVEL.search(phrase(header)))
-        and not _DEPTH.search(phrase(header))
-    )
+    said = phrase(header)
+    return bool(not named_as_depth and _LEVEL.search(said) and not _DEPTH.search(said))
+
+
+def _is_measured(header: str) -> bool:
+    said = phrase(header)
+    return bool(stated_in(header).measure or any(r.search(said) for r in (_DEPTH, _LEVEL, _TOP)))
 
 
 def _ground_column(table: Table, rockhead: int) -> list[int]:
@@ -216,11 +221,8 @@ def _ground(
 ) -> tuple[np.ndarray, str]:
     if spec.ground == "dtm" and "dtm" not in table.header:
         return dtm_heights, "the DTM"
-    found = (
-        [table.require("", spec.ground, "ground")]
-        if spec.ground
-        else _ground_column(table, rockhead)
-    )
+    named = [table.require("", spec.ground, "ground")] if spec.ground else []
+    found = named or _ground_column(table, rockhead)
     if not found:
         problem = f"'{table.header[rockhead]}' is a level, and no column has the ground's level"
         cure = "Set `ground` to its column, or to dtm if the levels are on the DTM's datum."
@@ -239,10 +241,8 @@ def _refuse_hidden_level(
         raise InputError(spec.file, "ground", problem, "Name it with `level`, or remove `ground`.")
     if spec.depth or _DEPTH.search(phrase(table.header[column])):
         return
-    for ground in (
-        dtm_heights,
-        *(_lengths(table, c, METRE) for c in _ground_column(table, column)[:1]),
-    ):
+    surveyed = [_lengths(table, c, METRE) for c in _ground_column(table, column)[:1]]
+    for ground in (dtm_heights, *surveyed):
         known = ~np.isnan(ground - values)
         cover, levels = (ground - values)[known], values[known]
         if len(levels) and cover.min() > -2 and np.median(cover) < np.median(levels):

@@ -12,7 +12,7 @@ from rainslope.readers.ags import read_groups
 from rainslope.readers.headers import is_called
 from rainslope.readers.hole_depths import METRE, Depths, length_unit_of, require_possible
 from rainslope.readers.points import Points
-from rainslope.readers.strata import DEFAULT_THICKNESS, Stratum, find_rockhead
+from rainslope.readers.strata import DEFAULT_THICKNESS, LoggedStratum, find_rockhead
 from rainslope.readers.table import Table
 from rainslope.readers.units import has_datum
 
@@ -102,13 +102,13 @@ def _from_logs(
     require_possible(table, bounds[0], np.minimum(top, 0))
     texts = [""] * len(owners) if description is None else table.texts(description)
     coded = [" ".join(map(str, cells)) for cells in table.body.grid[:, codes]]
-    logs: dict[str, list[Stratum]] = {name: [] for name in holes}
+    logs: dict[str, list[LoggedStratum]] = {name: [] for name in holes}
     strays = np.array([owner not in logs for owner in owners])
     for row, owner in enumerate(owners):
         if not strays[row] and np.isnan(top[row]) and logs[owner] and not np.isnan(base[row]):
             top[row] = logs[owner][-1].base
         if not (strays[row] or np.isnan(top[row])):
-            stratum = Stratum(top[row], np.fmax(top[row], base[row]), texts[row], coded[row])
+            stratum = LoggedStratum(top[row], np.fmax(top[row], base[row]), texts[row], coded[row])
             logs[owner].append(stratum)
     thickness = spec.rock_thickness or DEFAULT_THICKNESS
     found = {name: find_rockhead(log, spec.rock, thickness) for name, log in logs.items() if log}

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from rainslope.config.inputs import RainFile
 from rainslope.config.units import HOUR
 from rainslope.errors import InputError
-from rainslope.readers.headers import RAIN, is_called, phrase
+from rainslope.readers.headers import RAIN, RUNNING, is_called, phrase
 from rainslope.readers.rain_tables import stated_in_legend, unit_in_cells
 from rainslope.readers.table import Table
 from rainslope.readers.units import Measure, Stated, parse_unit, stated_in
 
-_RUNNING = re.compile(
-    r"cumul|kumul|\b(acc?um|acc|cum|running|progressiv\w*|counter|since|bucket|ytd)\b|zahler"
-)
-_TOTAL = re.compile(r"\btotal|\btot\b|gesamt")
+_TOTAL = re.compile(r"\btotal|gesamt")
+# Campbell's loggers write 'Tot' for the sum since the row before.
+_PER_STEP = re.compile(r"per step|(?<=\w )tot\b")
+_AHEAD = re.compile(r"\b(following|next|subsequent) (\d+ ?)?(h|hours?|min\w*|step|interval)\b")
 _RATE = re.compile(r"intens|\brate\b|rainrate|\bflux\b")
 _DAY_FROM = re.compile(r"\b(\d\d)[.:](\d\d)\b[^.]*?(preceding|previous|following|next) day")
 _SIDE = re.compile(r"\btime.* (start|beginning|end) of (the |each )?(\w+ )?(interval|period|step)")
@@ -26,8 +26,10 @@ _USUAL_STEPS = [1, *(60 * n for n in (1, 2, 5, 6, 10, 15, 20, 30, 60, 180, 360, 
 
 @dataclass(frozen=True)
 class RainColumn:
-    """`words` is 'running', 'total', 'rate', 'step' or ''. `period` is the time of each value.
+    """`words` is what the header calls the values: 'step', 'rate', 'running', 'total', or '';
+    or 'all kinds' for ECMWF's 'total precipitation', which is rain and snow together.
 
+    `period` is the time that each value covers.
     `day_from` is when a daily value begins, in s from 00:00 of its date.
     """
 
@@ -48,10 +50,12 @@ def describe_column(table: Table, column: int | None, spec: RainFile) -> RainCol
         return RainColumn(given)
     header, legend = table.header[column], table.legend.get(column, "")
     text = phrase(f"{header} {legend}")
-    kinds = {"step": "per step" in text, "rate": _RATE.search(text)}
-    kinds |= {"running": _RUNNING.search(text), "total": _TOTAL.search(text)}
+    kinds: dict[str, object] = {"step": _PER_STEP.search(text), "rate": _RATE.search(text)}
+    kinds |= {"running": RUNNING.search(text), "all kinds": "total precipitation" in text}
+    kinds["total"] = _TOTAL.search(text)
     said = (_SIDE.search(phrase(title)) for title in table.titles)
     sides = ["end" if match[1] == "end" else "start" for match in said if match]
+    sides = ["start"] if _AHEAD.search(text) else ["end"] if "ending at" in legend else sides
     day_from = None
     if day := _DAY_FROM.search(legend):
         day_from = HOUR * (int(day[1]) + int(day[2]) / 60 - 24 * day[3].startswith("p"))
@@ -59,7 +63,7 @@ def describe_column(table: Table, column: int | None, spec: RainFile) -> RainCol
         _unit(table, column, spec, given),
         next((kind for kind, found in kinds.items() if found), ""),
         stated_in(header).period or stated_in(legend).period,
-        "end" if "ending at" in legend else next(iter(sides), None),
+        next(iter(sides), None),
         day_from,
     )
 
@@ -73,8 +77,8 @@ def _unit(table: Table, column: int, spec: RainFile, given: Measure | None) -> M
     stated = [stated_in(text) for text in sources]
     if not any(s.measure or s.unclear for s in stated):
         stated = _stated_elsewhere(table, column)
-    if not given and any(s.unclear for s in stated):
-        raise table.unclear_unit(column)
+    if any(s.unclear for s in stated):
+        table.settle_unclear_unit(column, given)
     measures = [s.measure for s in stated if s.measure]
     if not given and not measures:
         raise _no_unit(spec, f"it does not state the unit of '{table.header[column]}'")

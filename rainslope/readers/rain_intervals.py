@@ -51,6 +51,9 @@ def _steps_of(
         return "regular"
     if len(steps) >= _FEW_ROWS and (kind == "depth" or long.mean() < 0.1):
         return "regular"
+    # A few rows are missing from a steady step.
+    if dated and long.mean() <= 0.1 and steps.max() <= 4 * np.median(steps):
+        return "regular"
     # A hyetograph has no usual step, and opens with a zero to mark when its first block begins.
     blocks = len(steps) < _FEW_ROWS and not wet[0] and share_of_usual(steps) < 2 / 3
     if len(steps) < _FEW_ROWS and (not dated or (blocks and kind == "intensity")):
@@ -63,6 +66,7 @@ def _steps_of(
         return "regular"
     problem = f"a step of {steps[long & wet[1:]].max() / HOUR:.4g} h may be a gap or one long block"
     cure = "Set `steps` to regular if rows are missing, or to uneven for a hyetograph."
+    cure += " For a log of tips, set `kind`." * (kind == "depth")
     raise InputError(spec.file, "", problem, cure)
 
 
@@ -70,9 +74,8 @@ def report_starts(times: np.ndarray, routine: np.ndarray) -> np.ndarray:
     """Every report holds the rain since the routine one before it, which may be missing."""
     marks = np.unique(times[routine])
     last = marks[np.maximum(np.searchsorted(marks, times) - 1, 0)]
-    last = last + HOUR * (np.ceil((times - last) / HOUR) - 1) * (
-        (times <= last) | (times - last > 1.25 * HOUR)
-    )
+    is_missing = (times <= last) | (times - last > 1.25 * HOUR)
+    last = np.where(is_missing, last + HOUR * (np.ceil((times - last) / HOUR) - 1), last)
     return np.where(routine & (times - last < HOUR / 4), last - HOUR, last)
 
 

@@ -23,12 +23,13 @@ _ROUTINE = re.compile(r"fm-?15|metar|sy-mt|routine|hourly|sao", re.IGNORECASE)
 _SPECIAL = re.compile(r"fm-?16|speci\w*|saosp", re.IGNORECASE)
 
 
-def report_types(table: Table) -> tuple[np.ndarray, np.ndarray] | None:
+def report_types(table: Table, times: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """The routine and the special rows, if a column tells them apart as airports do."""
     for column in range(len(table.header)):
         if any(_ROUTINE.fullmatch(str(cell)) for cell in table.body.grid[:200, column]):
             routine, special = (table.where(column, r.fullmatch) for r in (_ROUTINE, _SPECIAL))
-            if not routine.all():
+            steps = np.diff(np.unique(times[routine]))
+            if not routine.all() and (not len(steps) or np.median(steps) >= 0.9 * HOUR):
                 return routine, special
     return None
 
@@ -41,6 +42,8 @@ def at_routine_minute(times: np.ndarray) -> np.ndarray:
 
 def share_of_usual(steps: np.ndarray) -> float:
     """How many of the steps have the most common length, within a tenth."""
+    if not len(steps):
+        return 1.0
     lengths, counts = np.unique(steps, return_counts=True)
     return float(
         np.mean(np.abs(steps - lengths[counts.argmax()]) <= 0.1 * lengths[counts.argmax()])
@@ -81,6 +84,8 @@ def _is_total(spec: RainFile, words: str, shape: Shape) -> bool:
     climbs = shape.falls == shape.resets and shape.rises >= max(4, 8 * shape.falls)
     doubt = (climbs and not shape.sags) or (shape.is_high and shape.rises > 0)
     if words == "running":
+        if shape.starts_again:
+            return True
         if (
             shape.never_falls
             or shape.is_counter
@@ -88,11 +93,12 @@ def _is_total(spec: RainFile, words: str, shape: Shape) -> bool:
         ):
             return True
         showers = shape.recedes or (shape.falls >= 3 and shape.rises < 2 * shape.falls)
-        doubt = shape.rises > 0 and not (showers and shape.touches_zero)
-    elif words == "total":
-        if shape.never_falls and (shape.rises >= 3 or shape.is_high):
+        doubt = shape.rises > 0 and not (showers and (shape.touches_zero or shape.falls >= 10))
+    elif words in ("total", "all kinds"):
+        keeps_rising = shape.rises >= 3 and words == "total"
+        if shape.never_falls and (keeps_rising or shape.stands or shape.is_high):
             return True
-        holds = shape.stands > 0 and shape.rises > 0 and shape.falls == shape.resets
+        holds = shape.stands > 0 and shape.falls == shape.resets
         doubt |= shape.never_falls or shape.is_counter or (holds and not shape.recedes)
         doubt |= not shape.touches_zero and shape.rises >= 3 * shape.falls > 0
     elif shape.is_counter:
@@ -119,15 +125,18 @@ def _is_log_of_tips(steps: np.ndarray, values: np.ndarray) -> bool:
 
 
 def _has_special_reports(times: np.ndarray, values: np.ndarray) -> bool:
-    """Hourly rows, with others between them whose rain only grows until the hour is over."""
+    """Hourly rows, with others at odd times whose rain only grows until the hour is over."""
     steps = np.diff(times)
-    if steps.max() == steps.min() or not HOUR / 12 < np.median(steps) <= HOUR:
+    if not HOUR / 12 < np.median(steps) <= HOUR:
+        return False
+    if np.median(steps) < HOUR and share_of_usual(steps[steps > 0]) > 0.5:
         return False
     routine = at_routine_minute(times)
-    marks = times[routine]
-    if len(marks) < 3 or np.mean(np.diff(marks) == HOUR) < 0.8 or share_of_usual(steps) > 0.999:
+    marks, changes = times[routine], np.diff(values)
+    if len(marks) < 3 or np.mean(np.diff(marks) == HOUR) < 0.8:
         return False
-    wet = ~routine[:-1] & (values[:-1] > 0) & (steps > 0)
-    grows = np.diff(values)[wet] >= 0
-    enough = 1 if marks[0] % (HOUR / 12) else 10
-    return bool(wet.sum() >= enough and grows.mean() >= 0.9 and np.diff(values)[wet].any())
+    within, after = (changes[rows & (values[:-1] > 0)] for rows in (~routine[:-1], routine[:-1]))
+    # Airports report some minutes before the hour, and loggers on a round minute.
+    enough = 1 if marks[0] % (HOUR / 12) else 5
+    grows = np.count_nonzero(within > 0) >= max(enough, 9 * int(np.sum(within < 0)))
+    return bool(grows and (not len(after) or (after < 0).any()))

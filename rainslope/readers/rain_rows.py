@@ -76,10 +76,10 @@ def read_rows(spec: RainFile) -> tuple[RainRows, RainSource]:
     unused = {"no value": np.isnan(values)}
     unused["marked as not valid"] = marked_invalid(table) & ~unused["no value"]
     routine = None
-    if spec.kind in (None, "reports") and lasting is None and (types := report_types(table)):
+    times, side = clock.elapsed, columns.side or described.side
+    if spec.kind in (None, "reports") and lasting is None and (types := report_types(table, times)):
         routine = types[0]
         unused["summaries and other kinds of report"] = ~np.any([*types, *unused.values()], axis=0)
-    times, side = clock.elapsed, columns.side or described.side
     starts = None
     if lasting is not None:
         starts, times = (times, times + lasting) if side == "start" else (times - lasting, times)
@@ -107,7 +107,7 @@ def _stamps(table: Table, spec: RainFile, columns: TimeColumns) -> tuple[Stamps,
     unit = SECONDS[spec.time_unit] if spec.time_unit else None
     if columns.duration is not None:
         lasting = np.round(
-            counts(table, columns.duration) * (time_unit(table.header[columns.duration]) or 0)
+            counts(table, columns.duration, time_unit(table.header[columns.duration]) or 0)
         )
         if not columns.parts and len(lasting) > 2 and np.all(np.diff(lasting) > 0):
             problem = "its durations only grow, as in a table of intensity, duration and frequency"
@@ -133,9 +133,8 @@ def _stamps(table: Table, spec: RainFile, columns: TimeColumns) -> tuple[Stamps,
     holes = begun.clock[order][1:] - ends[order][:-1]
     # '00:00 to 00:59' and '20 to 20 November' include their last minute or day.
     for last in (1, 60) if stamps.timed else (DAY,):
-        if (len(holes) and np.mean(holes == last) > 0.5) or (
-            last == DAY and np.any(ends == begun.clock)
-        ):
+        one_day = last == DAY and np.any(ends == begun.clock)
+        if one_day or np.sum(holes == last) > len(holes) / 2:
             ends = ends + last
     stamps = replace(stamps, clock=ends)
     lasting = read_clock(stamps, spec).elapsed - read_clock(begun, spec).elapsed

@@ -41,7 +41,9 @@ class RainSeries:
 def read_series(spec: RainFile) -> RainSeries:
     rows, source = read_rows(spec)
     known = rows.known
-    if not known.any() or (rows.starts is None and rows.times[0] == rows.times[-1]):
+    is_day = not (source.stamps.timed or spec.given("steps", "interval", "tip", "kind"))
+    has_length = rows.starts is not None or is_day
+    if not known.any() or not (has_length or rows.times[0] < rows.times[-1]):
         raise InputError(spec.file, "", "it has fewer than two readings", "Give a longer record.")
     if source.bare_tips or rows.routine is not None:
         kind = "tips" if source.bare_tips else "reports"
@@ -103,8 +105,19 @@ def _from_steps(spec: RainFile, kind: str, rows: RainRows, source: RainSource) -
     midnights = assumed and source.stamps.dated and not (source.stamps.clock % DAY).any()
     used = kept[~overlaps]
     return RainSeries(
-        *(source, kind, edges, laid, rows.lines[used], bounds[used], account, depths.sum()),
-        *((first, last), reading, warnings, assumed, spans.min() if midnights else 0.0),
+        source,
+        kind,
+        edges,
+        laid,
+        lines=rows.lines[used],
+        bounds=bounds[used],
+        account=account,
+        read=depths.sum(),
+        period=(first, last),
+        reading=reading,
+        warnings=warnings,
+        side_assumed=assumed,
+        unsure_by=spans.min() if midnights else 0.0,
     )
 
 
@@ -121,13 +134,11 @@ def _bounds(
     times, of_row = np.unique(rows.times, return_inverse=True)
     wet = np.bincount(of_row, rows.known & (rows.values > 0)) > 0
     steps, side, column = np.diff(times), spec.stamps or source.side, source.column
-    daily = steps.min() < 7 * DAY or share_of_usual(steps) < 2 / 3 or column.period == DAY
+    is_coarse = len(steps) and steps.min() >= 7 * DAY and share_of_usual(steps) >= 2 / 3
+    daily = not is_coarse or column.period == DAY
     daily &= source.stamps.dated and not (source.stamps.clock % DAY).any() and not spec.interval
-    if (
-        daily
-        and spec.steps != "uneven"
-        and (not source.stamps.timed or column.day_from is not None)
-    ):
+    daily &= spec.steps != "uneven"
+    if daily and (not source.stamps.timed or column.day_from is not None):
         begins = {None: column.day_from or 0, "start": 0, "end": -DAY}[side]
         hour = f"{begins % DAY // HOUR:02.0f}:{begins % HOUR // 60:02.0f}"
         reading = f"each for 24 h from {hour} of {'the day before' if begins < 0 else 'its date'}"
@@ -237,7 +248,7 @@ def _from_totals(spec: RainFile, kind: str, rows: RainRows, source: RainSource) 
     }
     warnings += [f"{name}: {remark}." for remark, count in remarks.items() if count]
     reading = f"each at {'the end of its date' if whole_days else 'its time'}"
+    rates, read, period = gains.depths / steps, gains.rises + totals[0], (times[0], times[-1])
     return RainSeries(
-        *(source, kind, times, gains.depths / steps, lines, bounds, account),
-        *(gains.rises + totals[0], (times[0], times[-1]), reading, warnings),
+        source, kind, times, rates, lines, bounds, account, read, period, reading, warnings
     )

@@ -20,9 +20,10 @@ from rainslope.readers.units import Stated, parse_unit, stated_in
 _NOT_RAIN = re.compile(
     r"\b(probab\w*|prob|chance|duration|duur|durata|duracion|duree|duracao|flag|quality|qualit\w+|"
     r"qc|code|type|tipo|form|attributes|ind|indicator|status|max\w*|hoogste|peak|^min|"
-    r"minimum|normal|cover|id|name|station|days|today|tomorrow|hours(?<!\d hours)|precipitable)\b"
-    r"|dauer|form\b|wahrscheinlich"
+    r"minimum|normal|cover|(id|name|station)$|days|today|tomorrow|hours(?<!\d hours)|"
+    r"precipitable)\b|dauer|form\b|wahrscheinlich"
 )
+_ONLY_TOTAL = re.compile(r"(acc?umul|cumul|kumul|running|bucket)[a-z]{0,6}(depth|total|amount)?")
 _TRACE = re.compile(r"ts?|tr|trace|tracce|traza|traco|ip|spur|< ?0?[.,]\d+", re.IGNORECASE)
 _SUSPECT = re.compile(r"(?<=\d)s$")
 _SUFFIX = re.compile(r"(?<=\d) ?([a-df-rt-zA-DF-Z][^\d]*)$")
@@ -37,7 +38,7 @@ def station_table(spec: RainFile) -> Table:
         return _block_table(spec, cells, blocks, wanted)
     table = as_table(spec, cells, wanted)
     table.legend = known_codes(table) | table.legend
-    column = table.find("station", None, "station")
+    column = _station_column(table, spec)
     if column is not None and table.header[column] != spec.value:
         station = _chosen(spec, [name for name in table.texts(column) if name] or [""])
         others = table.where(column, lambda name: name not in (station, ""))
@@ -45,6 +46,15 @@ def station_table(spec: RainFile) -> Table:
     elif spec.station:
         raise InputError(spec.file, "", "it names no station", "Use `value` to pick a column.")
     return _rain_rows(table)
+
+
+def _station_column(table: Table, spec: RainFile) -> int | None:
+    """A file may give both a number and a name, and `station` either."""
+    for column, header in enumerate(table.header if spec.station else ()):
+        names = set(table.texts(column)) if is_called(header, "station") else ()
+        if any(words(name) == words(spec.station or "") for name in names):
+            return column
+    return table.find("station", None, "station")
 
 
 def _speaks_of_rain(header: str) -> bool:
@@ -126,8 +136,15 @@ def value_column(table: Table, spec: RainFile, taken: list[int]) -> int | None:
         *([c for c, h in numeric.items() if plain_name(h) in names] for names in ROLES["rain"]),
         [c for c, text in explained.items() if "per step" in text or _has_unit(text)],
         [c for c, h in numeric.items() if _is_rain(h)],
+        # An empty column of rain is no reason to take another.
+        [
+            c
+            for c, h in enumerate(table.header)
+            if is_called(h, "rain") and not spec.tip and not table.sample(c)
+        ],
     ]
     if not spec.tip:
+        groups.append([c for c, h in numeric.items() if _ONLY_TOTAL.fullmatch(plain_name(h))])
         groups.append(
             [c for c, h in numeric.items() if is_called(h, "amount") and c not in table.legend]
         )
@@ -137,6 +154,8 @@ def value_column(table: Table, spec: RainFile, taken: list[int]) -> int | None:
         ]
         groups.append(unnamed if len(numeric) == 1 else [])
     found = next(filter(None, groups), [])
+    if all(table.cells(column) == table.cells(found[0]) for column in found[1:]):
+        found = found[:1]
     return None if spec.tip and not found else table.only(found, "value")
 
 

@@ -15,13 +15,15 @@ class Shape:
 
     rises: int
     falls: int
-    resets: int
+    resets: int  # falls by half
+    clears: int  # falls to about zero
     stands: int  # steps in which it stays at a level above zero
     recedes: bool  # falls twice in a row, as a shower does
     sags: bool  # loses much of its gain in small steps
     is_high: bool  # keeps far above zero, as the water in a weighing gauge does
     is_scheduled: bool
     touches_zero: bool
+    falls_at_midnight: bool
 
     @classmethod
     def of(cls, times: np.ndarray, values: np.ndarray) -> "Shape":
@@ -34,12 +36,16 @@ class Shape:
             rises=int(np.sum(changes > 0)),
             falls=int(falls.sum()),
             resets=int(np.sum(falls & (values[1:] < before / 2))),
+            clears=int(np.sum(falls & (values[1:] <= before / 10))),
             stands=int(np.sum((np.abs(changes) <= 0.02 * before) & (before > 0))),
             recedes=bool(np.sum(falls[1:] & falls[:-1]) > 0.02 * falls.sum()),
             sags=bool(-changes[dips].sum() > 0.5 * changes[changes > 0].sum()),
             is_high=len(others) > 2 and bool(values.min() > 10 * others.max() > 0),
             is_scheduled=bool(scheduled_resets(times, values).any()),
             touches_zero=bool(values.min() <= 0.1 * values.max()),
+            falls_at_midnight=bool(
+                np.all((times[:-1][falls] - 1) // DAY < times[1:][falls] // DAY)
+            ),
         )
 
     @property
@@ -47,9 +53,15 @@ class Shape:
         return self.rises > 0 and not self.falls and (self.is_high or not self.sags)
 
     @property
+    def starts_again(self) -> bool:
+        """Too short to show a counter's habits, but each of its few falls looks like a reset."""
+        is_reset = self.falls == self.clears and (self.stands >= 2 or self.falls_at_midnight)
+        return is_reset and self.rises >= 4 * self.falls > 0 and not self.recedes
+
+    @property
     def is_counter(self) -> bool:
         """It falls only to start again, and that at a set time or after standing still."""
-        waits = self.stands >= 3 * self.falls and self.resets >= 0.8 * self.falls
+        waits = self.stands >= 3 * self.falls and self.clears >= 0.6 * self.falls
         return self.rises >= 3 and not self.recedes and (self.is_scheduled or waits)
 
 

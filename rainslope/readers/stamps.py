@@ -16,6 +16,8 @@ from rainslope.readers.table import Table
 from rainslope.readers.time_columns import CLOCK_RANGE, Parts, time_unit
 from rainslope.readers.units import SECONDS_IN
 
+_LONGEST = 500 * 365 * DAY
+
 
 @dataclass(frozen=True)
 class Stamps:
@@ -82,11 +84,11 @@ def _no_date(table: Table, row: int, column: int) -> InputError:
     return table.error(row, column, f"'{text!s:.40}' is not a date and time", cure)
 
 
-def counts(table: Table, column: int) -> np.ndarray:
-    """Numbers of which none may be missing."""
-    values = table.numbers(column, lambda text: text.removesuffix(" UTC"))
-    for row in np.flatnonzero(~(values >= 0))[:1]:
-        raise table.error(row, column, "this time is missing or negative", "Correct it.")
+def counts(table: Table, column: int, unit: float = 1) -> np.ndarray:
+    """Numbers of which none may be missing, times `unit`."""
+    values = table.numbers(column, lambda text: text.removesuffix(" UTC")) * unit
+    for row in np.flatnonzero(~((values >= 0) & (values < _LONGEST)))[:1]:
+        raise table.error(row, column, "this time is missing or impossible", "Correct it.")
     return values
 
 
@@ -119,7 +121,7 @@ def _time_of_day(table: Table, parts: Parts, end: int) -> tuple[np.ndarray, np.n
             raise table.error(row, column, problem, "Write it like 14:30, or check `time`.")
     for part, unit in (("minute", 60), ("second", 1)):
         if part in parts:
-            seconds = seconds + unit * counts(table, parts[part])
+            seconds = seconds + counts(table, parts[part], unit)
     return np.round(seconds), offsets
 
 
@@ -160,7 +162,7 @@ def _elapsed(table: Table, column: int, given: float | None) -> Stamps:
         if not (unit := unit or given):
             problem = f"'{header}' holds neither dates nor elapsed time with a unit"
             raise InputError(table.path, "", problem, "Set `time_unit`, or `time` to the dates.")
-        seconds = np.round(unit * counts(table, column))
+        seconds = np.round(counts(table, column, unit))
         if since and (origin := parse_stamp(since[2], None)):
             return Stamps(origin[0] + seconds)
     steps = np.diff(seconds)

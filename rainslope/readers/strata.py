@@ -57,7 +57,7 @@ _SOIL_LIKE = re.compile(
 
 
 @dataclass(frozen=True)
-class Stratum:
+class LoggedStratum:
     """`codes` are its geological unit and legend, where the log has them."""
 
     top: float
@@ -76,7 +76,9 @@ class Rockhead:
     doubt: str = ""
 
 
-def find_rockhead(strata: list[Stratum], words: list[str] | None, thickness: float) -> Rockhead:
+def find_rockhead(
+    strata: list[LoggedStratum], words: list[str] | None, thickness: float
+) -> Rockhead:
     """The top of the first rock that goes on to the end of the hole, or for `thickness`."""
     strata = sorted(strata, key=lambda stratum: (stratum.top, stratum.base))
     end = max(stratum.base for stratum in strata)
@@ -104,16 +106,16 @@ def find_rockhead(strata: list[Stratum], words: list[str] | None, thickness: flo
     return Rockhead(bound, False, reason)
 
 
-def _quoted(stratum: Stratum) -> str:
+def _quoted(stratum: LoggedStratum) -> str:
     text = " ".join((stratum.description or stratum.codes).split())
     return f"'{text:.90}{'...' if len(text) > 90 else ''}'"
 
 
-def _passed_over(rock: list[Stratum]) -> str:
+def _passed_over(rock: list[LoggedStratum]) -> str:
     return f"; the rock at {rock[0].top:g} m has soil or fill below it" if rock else ""
 
 
-def material(stratum: Stratum, words: list[str] | None) -> str:
+def material(stratum: LoggedStratum, words: list[str] | None) -> str:
     """'rock', 'possible rock', 'soil', 'fill', or 'unseen' where nothing was recovered."""
     text = " ".join(unaccented(stratum.description).split())
     plain, codes = text.lower(), folded(stratum.codes)

@@ -127,8 +127,8 @@ class Table:
         stated, measure = stated_in(header), parse_unit(given or "")
         if measure and stated.measure and not measure.agrees(stated.measure):
             raise self.other_unit(column, measure, stated.measure)
-        if stated.unclear and not measure:
-            raise self.unclear_unit(column)
+        if stated.unclear:
+            self.settle_unclear_unit(column, measure)
         return measure or stated.measure
 
     def other_unit(self, column: int, given: Measure, stated: Measure) -> InputError:
@@ -138,9 +138,13 @@ class Table:
         cure = "Correct `unit`, or write the right unit in the header."
         return InputError(self.path, "", problem, cure)
 
-    def unclear_unit(self, column: int) -> InputError:
-        problem = f"the unit in the header '{self.header[column]}' is not clear"
-        return InputError(self.path, "", problem, "Set `unit`, with its scale if it has one.")
+    def settle_unclear_unit(self, column: int, given: Measure | None) -> None:
+        problem = f"the unit of '{self.header[column]}' is not clear"
+        if given is None:
+            raise InputError(self.path, "", problem, "Set `unit`, with its scale if it has one.")
+        self.warnings.append(
+            f"{self.path.name}: {problem}. It is taken as {given.text}, by `unit`."
+        )
 
     def numbers(self, column: int, clean: Callable[[str], str] = str) -> np.ndarray:
         """NaN where a value is marked as missing. `clean` rewrites each text first."""

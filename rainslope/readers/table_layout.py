@@ -12,7 +12,7 @@ from rainslope.config.inputs import TableFile
 from rainslope.errors import InputError
 from rainslope.readers.account import Account, listed
 from rainslope.readers.cells import Cells, read_cells
-from rainslope.readers.headers import ROLES, is_called, plain_name, words
+from rainslope.readers.headers import is_called, plain_name, words
 from rainslope.readers.numbers import is_missing, is_value
 from rainslope.readers.table import Table
 from rainslope.readers.units import SECONDS_IN, parse_unit
@@ -61,9 +61,13 @@ def as_table(spec: TableFile, cells: Cells, wanted: Sequence[Wanted]) -> Table:
     width = next(n for n in range(grid.shape[1], 0, -1) if (grid[:, n - 1] != "").any())
     if at is not None and width > len(header) and cells.layout in ("commas", "spaces"):
         _refuse_split_values(table, cells.lines[at])
+    if cells.layout == "spaces":
+        header = _aligned(table, width)
     header += [""] * (width - len(header))
     table.header = [name.strip() or f"column {n}" for n, name in enumerate(header, 1)]
     table.legend = _legend(written, table.titles, rows[max(above - 2, 0) : above])
+    if spec.sheet and cells.layout != "spreadsheet":
+        table.warnings += [f"{spec.file.name}: `sheet` is not used, as this is a text file."]
     usual = _pattern(table.body.row(0))
     if strays := [n for n in range(above) if _is_stray(rows[n], usual)]:
         table.warnings += [
@@ -88,17 +92,16 @@ def _header_and_data(rows: list[list[Any]], wanted: Sequence[Wanted]) -> tuple[i
     of the wanted columns is the table; any earlier run describes the station.
     """
 
-    def fit(row: list[Any]) -> tuple[int, int]:
+    def fit(row: list[Any]) -> int:
         names = [str(cell).lstrip("# ") for cell in row]
-        found = sum(any(test(name) for name in names if name) for test in wanted)
-        return found, sum(is_called(name, *ROLES) for name in names)
+        return sum(any(test(name) for name in names if name) for test in wanted)
 
     def is_data(row: list[Any]) -> bool:
         values = sum(map(is_value, row))
         blanks = sum(is_missing(cell) for cell in row if cell != "") if is_value(row[0]) else 0
         if not values or values + blanks < min(2, len(row)) or str(row[0]).startswith("# "):
             return False
-        return is_value(row[0]) or fit(row)[0] < max(len(wanted), 2)
+        return is_value(row[0]) or fit(row) < max(len(wanted), 2)
 
     data = [is_data(row) for row in rows]
     runs = [list(run) for held, run in groupby(range(len(rows)), data.__getitem__) if held]
@@ -107,17 +110,17 @@ def _header_and_data(rows: list[list[Any]], wanted: Sequence[Wanted]) -> tuple[i
     for run in runs or [[len(rows)]]:
         least = min(len(rows[run[0]]), 2) if runs else 1
         above = [n for n in range(after, run[0]) if len(rows[n]) >= least]
-        names = [n for n in above if fit(rows[n])[0] > sum(map(is_value, rows[n]))]
-        names = [n for n in above if fit(rows[n])[0] >= 2 and not is_value(rows[n][1])] or names
+        names = [n for n in above if fit(rows[n]) > sum(map(is_value, rows[n]))]
+        names = [n for n in above if fit(rows[n]) >= 2 and not is_value(rows[n][1])] or names
         width = len(rows[run[0]]) if runs else 0
         # Without a known name, a header is as wide as its table, and a title is not.
         names = names or [n for n in above[-3:] if _may_be_header(rows[n], width)]
         at = max(
             names,
-            key=lambda n: (len(rows[n]) == width, fit(rows[n])[0], not _has_units(rows[n]), n),
+            key=lambda n: (len(rows[n]) == width, fit(rows[n]), not _has_units(rows[n]), n),
             default=None,
         )
-        found = 0 if at is None else fit(rows[at])[0]
+        found = 0 if at is None else fit(rows[at])
         usual = bool(runs) and any(widths[len(rows[n])] == max(widths.values()) for n in run)
         tables.append(((found if usual or found > 1 else 0, usual), at, run[0]))
         after = run[-1] + 1
@@ -188,12 +191,32 @@ def _refuse_split_values(table: Table, line: int) -> None:
         raise InputError(table.path, f"row {table.lines[row]}", problem, cure)
 
 
+def _aligned(table: Table, width: int) -> list[str]:
+    """Spaces do not show an empty cell, and they split a header that has two words."""
+    header, grid = list(table.header), table.body.grid
+    for column, cell in enumerate(table.body.row(0)):
+        if len(header) > width and re.fullmatch(r"\S+ \d+:.*", cell):
+            header[column : column + 2] = [" ".join(header[column : column + 2])]
+    if len(header) > width == 2:
+        header[1:] = [" ".join(header[1:])]
+    cure = "Separate the columns by commas or tabs, or fill empty cells with NA."
+    if len(header) > width:
+        problem = f"its header has {len(header)} words, but its rows have {width} cells"
+        raise InputError(table.path, "", problem, cure)
+    if width > 2 and table.is_numeric(width - 1):
+        for row in np.flatnonzero((grid[:, width - 1] == "") & (grid[:, 1] != ""))[:1]:
+            problem = "a cell is empty, and spaces do not show which"
+            raise InputError(table.path, f"row {table.lines[row]}", problem, cure)
+    return header
+
+
 def _legend(names: list[str], titles: list[str], above: list[list[Any]]) -> dict[int, str]:
     """From lines such as 'RH = hourly rain in 0.1 mm', and from a row of units over the header."""
     legend: dict[int, str] = {}
     column = None
     for title in titles:
-        name, *meaning = re.split(r"\s*[=:]\s+|\s+[=:]\s*", title, maxsplit=1)
+        entry = re.sub(r"^\d+-\d+ +", "", title)  # after the column's place in a row
+        name, *meaning = re.split(r"\s*[=:]\s+|\s+[=:]\s*|\s{2,}", entry, maxsplit=1)
         if meaning and name in names:
             legend[column := names.index(name)] = meaning[0]
         elif column is not None and not meaning and legend[column].endswith(("/", ",")):

@@ -13,6 +13,8 @@ from rainslope.readers.units import SECONDS_IN
 # A column for each part: date, year, month, day, day_of_year, clock, minute, second or elapsed.
 Parts = dict[str, int]
 _CALENDAR = ("year", "month", "day", "clock", "minute", "second")
+_NUMBER = re.compile(r"\d*[.,]?\d+( UTC)?")
+_DATE_ALONE = re.compile(r"[^:]*|.*[T ]0?0:00(:00)?")
 CLOCK_RANGE = re.compile(r"(\d\d?[:.]\d\d) ?[-–] ?(\d\d?[:.]\d\d)")
 _CLOCK = re.compile(r"\d+[:h]\d\d(:[\d.]+)? ?([ap]m|z|utc)?|\d\d? ?[ap]m", re.IGNORECASE)
 
@@ -59,11 +61,8 @@ def find_time_columns(table: Table, spec: DatedTable) -> TimeColumns:
             for side in ("start", "end")
         )
         # A station's period of record is the same in every row.
-        if (
-            start
-            and end
-            and (len(table.lines) == 1 or any(_varies(table, c) for c in end.values()))
-        ):
+        moves = len(table.lines) == 1 or any(_varies(table, column) for column in end.values())
+        if start and moves and end:
             return TimeColumns(end, "end", start)
     dates = [column for column, part in parts.items() if part == "date"]
     if len(dates) == 2 and _follow_on(table, *dates):
@@ -99,33 +98,23 @@ def _follow_on(table: Table, first: int, second: int) -> bool:
 
 def _part(table: Table, column: int, named: bool) -> str | None:
     header, text = table.header[column], _first(table, column)
-    name, is_number = (
-        without_side(header),
-        bool(re.fullmatch(r"[\d.,]+", text.removesuffix(" UTC"))),
-    )
-    is_number &= text.count(".") < 2
+    name, is_number = without_side(header), _NUMBER.fullmatch(text)
     if _is_date(text) and (not is_number or named or not name or is_called(name, "time")):
         return "date" if not is_number or len(text) > 7 or not time_unit(header) else "elapsed"
     if _CLOCK.fullmatch(text) or CLOCK_RANGE.fullmatch(text):
         return "clock"
     if not is_number:
         return None
-    if plain_name(name) == "mm":
-        before = [plain_name(other) for other in table.header[max(column - 1, 0) : column]]
-        is_last = column == len(table.header) - 1
-        return (
-            "month"
-            if before in (["yy"], ["yyyy"])
-            else "minute"
-            if before == ["hh"] and not is_last
-            else None
-        )
-    part = next((p for p in (*_CALENDAR, "day_of_year", "duration") if is_called(name, p)), None)
-    if part is None and time_unit(header):
+    # In 'YY MM DD hh mm', the column before tells a month from a minute, and both from rain.
+    if plain_name(name) == "mm" and 0 < column < len(table.header) - 1:
+        before = plain_name(table.header[column - 1])
+        return {"yy": "month", "yyyy": "month", "hh": "minute"}.get(before)
+    for part in (*_CALENDAR, "day_of_year", "duration"):
+        if is_called(name, part):
+            return part
+    if time_unit(header):
         return "duration" if is_called(name.partition(" ")[0], "duration") else "elapsed"
-    return part or (
-        "elapsed" if is_called(name, "time") or (side_of(header) and not name) else None
-    )
+    return "elapsed" if is_called(name, "time") or (side_of(header) and not name) else None
 
 
 def _chosen(
@@ -138,31 +127,39 @@ def _chosen(
         held.setdefault(part, []).append(column)
     if "date" in held:
         parts = {"date": _date_column(table, held["date"])}
-        if not all(
-            re.fullmatch(r"[^:]*|.*[T ]0?0:00(:00)?", str(c)) for c in table.sample(parts["date"])
-        ):
+        if not all(_DATE_ALONE.fullmatch(str(cell)) for cell in table.sample(parts["date"])):
             return parts
-    elif "year" in held and ({"month", "day"} <= set(held) or {"day", "day_of_year"} & set(held)):
-        days = ("month", "day") if {"month", "day"} <= set(held) else ()
-        parts = {part: held[part][0] for part in ("year", *days)}
-        parts |= {} if days else {"day_of_year": (held.get("day_of_year") or held["day"])[0]}
+    elif {"year", "month", "day"} <= set(held):
+        parts = {part: held[part][0] for part in ("year", "month", "day")}
+    elif "year" in held and (days := held.get("day_of_year") or held.get("day")):
+        parts = {"year": held["year"][0], "day_of_year": days[0]}
     elif "year" in held or "month" in held:
         return {}
     else:
         counts = [c for part in ("elapsed", *_CALENDAR[2:]) for c in held.get(part, ())]
+        counts = [column for column in counts if time_unit(table.header[column])] or counts
         return {"elapsed": table.only(counts, "time")} if counts else {}
-    clocks = held.get("clock", []) + [c for c in held.get("elapsed", ()) if c in own and sides]
-    known = [c for c in clocks if is_called(without_side(table.header[c]) or "time", "clock")]
-    days_repeat = len(set(table.sample(min(parts.values())))) < len(
-        table.sample(min(parts.values()))
-    )
-    # In a daily record, an unknown time of day is that of sunrise or of a gust.
-    if clocks := known or [
-        c for c in clocks if days_repeat or table.header[c].startswith("column ")
-    ]:
-        parts["clock"] = clocks[-1]
-    if "clock" not in parts or not _CLOCK.fullmatch(_first(table, parts["clock"])):
-        parts |= {part: held[part][-1] for part in ("minute", "second") if part in held}
+    if sides:
+        held["clock"] = held.get("clock", []) + [c for c in held.get("elapsed", ()) if c in own]
+    return parts | _time_of_day(table, parts, held)
+
+
+def _time_of_day(table: Table, day: Parts, held: dict[str, list[int]]) -> Parts:
+    """Beside dates there may also be the time of sunrise, 'HR' for humidity, and 'min' for cold."""
+    dates = [tuple(row) for row in table.body.grid[:500, list(day.values())]]
+    days_repeat = len(set(dates)) < len(dates)
+    clocks = held.get("clock", [])
+    names = {column: without_side(table.header[column]) or "time" for column in clocks}
+    known = [
+        c for c in clocks if is_called(names[c], "clock") and (days_repeat or names[c] != "hr")
+    ]
+    clocks = known or [c for c in clocks if days_repeat or names[c].startswith("column ")]
+    if written := [c for c in clocks if not _NUMBER.fullmatch(_first(table, c))]:
+        return {"clock": written[-1]}
+    parts = {"clock": clocks[0]} if clocks else {}
+    for part in ("minute", "second") if clocks or days_repeat else ():
+        if (following := max((day | parts).values()) + 1) in held.get(part, ()):
+            parts[part] = following
     return parts
 
 
@@ -188,11 +185,8 @@ def _as_named(table: Table, named: list[int], parts: dict[int, str]) -> Parts:
         chosen = {str(part): column for part, column in zip(known, named, strict=True)}
     else:
         chosen = dict(zip(order, named, strict=False))
-    if len(chosen) < len(named) or not (
-        "date" in chosen
-        or {"year", "day_of_year"} <= set(chosen)
-        or {*_CALENDAR[:3]} <= set(chosen)
-    ):
+    days = ({"date"}, {"year", "day_of_year"}, {"year", "month", "day"})
+    if len(chosen) < len(named) or not any(day <= set(chosen) for day in days):
         cure = "Name [date, time], [from, to], or [year, month, day, hour, minute] in `time`."
         raise InputError(table.path, "", "the columns of `time` do not make a date", cure)
     return chosen
@@ -201,14 +195,29 @@ def _as_named(table: Table, named: list[int], parts: dict[int, str]) -> Parts:
 def _last_resort(table: Table, named: list[int]) -> Parts:
     """A column that will be read as dates, or else reported with the cell that is none."""
     if named:
-        return {
-            "elapsed" if re.fullmatch(r"[\d.,]+", _first(table, named[0])) else "date": named[0]
-        }
+        return {"elapsed" if _NUMBER.fullmatch(_first(table, named[0])) else "date": named[0]}
     if (column := table.find("time", None, "time")) is not None:
         return {"date": column}
     dated = [
         c for c in range(len(table.header)) if _is_date(_first(table, c)) and _varies(table, c)
     ]
+    if not dated and (calendar := _unnamed_calendar(table)):
+        return calendar
     if not dated and table.header[0] == "column 1" and len(table.header) == 2:
         return {"elapsed": 0}
     return {"date": table.only(dated, "time")}
+
+
+def _unnamed_calendar(table: Table) -> Parts:
+    """Without a header: a year, a month, a day and so on, followed by one column of values."""
+    cells = [_first(table, column) for column in range(len(table.header))]
+    year = next((n for n, cell in enumerate(cells) if re.fullmatch(r"(19|20)\d\d", cell)), None)
+    if year is None or not table.header[year].startswith("column "):
+        return {}
+    columns = range(year, len(cells) - 1)
+    samples = ([str(cell) for cell in table.sample(column)] for column in columns[1:])
+    fits = all(
+        all(cell.isdigit() and int(cell) <= most for cell in sample)
+        for sample, most in zip(samples, (12, 31, 24, 59), strict=False)
+    )
+    return dict(zip(_CALENDAR, columns, strict=False)) if fits and 3 <= len(columns) <= 5 else {}

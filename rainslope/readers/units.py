@@ -153,7 +153,7 @@ def stated_in(header: str) -> Stated:
     periods |= {SECONDS_IN[word] for word in once}
     period = periods.pop() if len(periods) == 1 else None
     if not found:
-        return Stated(None, bool(_STRAY_SCALE.search(rest)) and "(" in rest, period)
+        return Stated(None, bool(_STRAY_SCALE.search(rest)), period)
     chosen = max(found, key=lambda match: (_is_bracketed(match, text), match.start()))
     if not _is_bracketed(chosen, text) and re.fullmatch(r"\d+", chosen["scale"] or ""):
         # 'gauge 2 mm' has a label, while 'rain_10_mm' and 'rain_01mm' may have a scale.

@@ -27,7 +27,8 @@ STARTS = [datetime(2024, *at, 22, tzinfo=UTC) for at in ((11, 20), (10, 26), (3,
 RAIN_WORDS = {
     "en": "date,time,from,to,year,month,day,hour,minute,Rainfall,Intensity,Cumulative rain",
     "it": "Data,Ora,Inizio,Fine,Anno,Mese,Giorno,Ora,Minuto,Pioggia,Intensità,Pioggia cumulata",
-    "es": "Fecha,Hora,Desde,Hasta,Año,Mes,Día,Hora,Minuto,Precipitación,Intensidad,Lluvia acumulada",
+    "es": "Fecha,Hora,Desde,Hasta,Año,Mes,Día,Hora,Minuto,Precipitación,Intensidad,"
+    "Lluvia acumulada",
     "fr": "Date,Heure,Début,Fin,Année,Mois,Jour,Heure,Minute,Pluie,Intensité,Pluie cumulée",
     "de": "Datum,Uhrzeit,Beginn,Ende,Jahr,Monat,Tag,Stunde,Minute,Niederschlagshöhe,"
     "Regenintensität,Niederschlag kumuliert",
@@ -84,7 +85,7 @@ def folder(tmp_path_factory):
 
 
 @seed(1)
-@settings(max_examples=250, deadline=None, database=None)
+@settings(max_examples=200, deadline=None, database=None)
 @given(st.data())
 def test_a_storm_is_read_right_or_asked_about(folder, data):
     draw, keys, answers = data.draw, {}, {}

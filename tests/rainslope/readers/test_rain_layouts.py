@@ -118,6 +118,14 @@ HOURLY = {
         [(1732060800 + 3600 * n, v) for n, v in enumerate(STORM)],
     ),
     "CF time": rows("time (hours since 2024-11-20 00:00),rain (kg m-2)", "{h},{v}"),
+    "a date and a time in spaces": rows("Date Time Rain_mm Temp", "{t} {v} 11.5"),
+    "the hour ahead": rows("time,rain in the following hour (mm)", "{b},{v}"),
+    "a total that is reset": rows(
+        "time,cumulative (mm)",
+        values=[30, 30, 34, 46, 0, 8, 9, 9],
+        minutes=[-60, 0, 60, 120, 121, 180, 240, 300],
+    ),
+    "humidity beside the hour": rows("fecha,hora,HR,min,lluvia (mm)", "{t:%Y-%m-%d,%H},20,7,{v}"),
     "French months": rows("date;précipitations (mm)", "20 nov. 2024 {t:%Hh%M};{v}"),
     "elapsed": rows("t [h],i [mm/h] rain", "{h},{v}"),
     "elapsed from the first block": rows(
@@ -160,7 +168,9 @@ def test_each_hour_gets_its_rain(tmp_path, name):
 @pytest.mark.parametrize(
     ("text", "keys"),
     [
-        (rows("", "{t:%Y %m %d %H} {v}"), {"time": [f"column {n}" for n in (1, 2, 3, 4)]}),
+        (rows("", "STA01 {t:%Y %m %d %H %M} {v}"), {}),
+        (rows("a,b,c,d,rain", "{t:%Y,%m,%d,%H},{v}"), {"time": ["a", "b", "c", "d"]}),
+        (rows("station_id,name,time,rain", "1,Alto,{t},{v}\n2,Basso,{t},9"), {"station": "Alto"}),
         (rows("", "{h} {v}"), {"time_unit": "h"}),
         (rows("", values=["NA", *STORM[1:]]), {}),
         (rows("", "{b},{t},{v}"), {}),
@@ -172,7 +182,16 @@ def test_each_hour_gets_its_rain(tmp_path, name):
             {"interval": "3 h"},
         ),
     ],
-    ids=["split", "elapsed", "first missing", "from and to", "counts", "moving sum"],
+    ids=[
+        "split",
+        "named",
+        "station",
+        "elapsed",
+        "first missing",
+        "from and to",
+        "counts",
+        "moving sum",
+    ],
 )
 def test_keys_settle_what_a_file_leaves_open(tmp_path, text, keys):
     record = read(tmp_path, text, unit="mm", **keys)
@@ -185,6 +204,7 @@ def test_keys_settle_what_a_file_leaves_open(tmp_path, text, keys):
         ("date,rain_mm", "{t:%Y-%m-%d},{v}", 0),
         ("Jahr;Monat;Tag;Regen (mm)", "{t:%Y;%m;%d};{v}", 0),
         ("date,sunrise,daily rain (mm)", "{t:%d %b %Y},07:12,{v}", 0),
+        ("date,min,max,HR,rain_mm", "{t:%Y-%m-%d},4,11,20,{v}", 0),
         ("from,to,rain_mm", "{t:%Y-%m-%d},{t:%Y-%m-%d},{v}", 0),
         ("reference_timestamp;rre150d0", "{t:%d.%m.%Y %H:%M};{v}", 6),
         (
@@ -280,6 +300,7 @@ EQUAL = {"values": [0, 1, 1, 2, 0, 3], "minutes": [0, 7, 7, 17, 25, 34]}
         (rows("time,rain (mm/10min)"), {}, "unit", "mm/10min", 150),
         (rows("time,precipitation (mm),rain (mm)", "{t},{v},0"), {}, "value", "precipitation", 25),
         (rows("time,cumulative (mm)", values=[0, 2, 6, 14, 0, 0]), {}, "kind", "depth", 22),
+        (rows("time,cumulata (mm)", values=[0, 1, 1, 3, 3, 6, 6, 2]), {}, "kind", "depth", 22),
         (rows("time,rain_mm", values=[200, 200, 201.5, 201.4, 204]), {}, "kind", "cumulative", 4),
         (rows("time,rain_mm", step=1440), {"start": "2024-11-21"}, "stamps", "start", 25),
         (rows("time,rain_mm", "{h},{v}"), {}, "time_unit", "h", 25),
@@ -290,6 +311,16 @@ def test_two_readings_are_asked_about(tmp_path, text, keys, question, answer, to
         read(tmp_path, text, **keys)
     record = read(tmp_path, text, **keys | {question: answer})
     assert fallen_by(record, [999]) == pytest.approx([total])
+
+
+@pytest.mark.parametrize("header", ["rain_mm", "rain (mm/h)"])
+def test_a_steady_record_that_lacks_a_row_has_a_gap(tmp_path, header):
+    minutes = [at for at in range(0, 360, 15) if at != 120]
+    record = read(
+        tmp_path, rows(f"time,{header}", values=[0, *[2] * 12, *[6] * 9, 0], minutes=minutes)
+    )
+    assert fallen_by(record, [9]) == pytest.approx([78 / (4 if "/h" in header else 1)])
+    assert "1 gap(s) of 0.25 h" in record.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -304,6 +335,7 @@ def test_two_readings_are_asked_about(tmp_path, text, keys, question, answer, to
         (HOURLY["from and to"], {"steps": "uneven"}, "steps: it does not apply"),
         (rows("time,rain_mm") + "time,rain_sum (mm)\n2024-11-20,25\n", {}, "row 8: another table"),
         ("duration (h),intensity (mm/h)\n1,60\n3,30\n6,20\n", {}, "duration and frequency"),
+        ("time rain_mm temp\n2024-11-20 0 9\n2024-11-21   9\n", {}, "row 3: a cell is empty"),
         ("time,rain_mm\n22:00,0\n23:00,4\n00:00,2\n", {}, "there is no date"),
     ],
 )

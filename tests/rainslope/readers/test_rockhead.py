@@ -162,7 +162,8 @@ def test_a_table_of_strata_is_a_log(read):
         (table("GL,Rockhead (m OD)", "12,11", "15,16"), {}, "1.00 m above the ground"),
         (table("total depth", "9", "8"), {}, "Name the column with `depth`"),
         (table("depth (cm x 10)", "9", "8"), {}, "Set `unit`"),
-        (table("depth", "1", "2"), {"rock": "chalk"}, "rock: it applies to logs"),
+        (table("depth,rock", "1.5,2", "2.5,3"), {}, "all fit `depth`"),
+        (table("depth,top of rock", "5,", "6,"), {}, "no hole reaches rock"),
         ("#GEFID= 1, 1, 0\n#XYID= 31000, 1, 2\n#EOH=\n0.02 1.5\n", {}, "GEF file of one cone"),
     ],
 )
