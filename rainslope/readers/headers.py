@@ -145,7 +145,7 @@ def words(text: str) -> list[str]:
 
 
 def uncamelled(text: str) -> str:
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    return re.sub(r"(?<=[a-z]{2}|To|Of)(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
 
 
 def phrase(text: str) -> str:

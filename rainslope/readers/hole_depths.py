@@ -10,7 +10,7 @@ from rainslope.errors import InputError
 from rainslope.readers.headers import ROCK, is_called, phrase
 from rainslope.readers.numbers import is_missing
 from rainslope.readers.table import NO, YES, Table, as_flag
-from rainslope.readers.units import Measure, has_datum, stated_in
+from rainslope.readers.units import Measure, has_datum, parse_unit, stated_in
 
 METRE = Measure("m", "length", 1.0)
 _DEEPEST = 300.0
@@ -28,6 +28,11 @@ _NOT_ROCKHEAD = re.compile(
     r"\b(rqd|tcr|ucs|strength|quality|type|class|grade|code|id|cored?|drilled|length|penetration|"
     r"socket|into|in rock|base|bottom|dip|fragments|content|error|uncertainty|"
     r"(?<=rock )thickness)\b"
+    r"|\b(thickness|spessore|espesor|epaisseur|espessura)( of| d\w+)?( la)? (bed)?(roc|subs)"
+)
+_WHY_IT_ENDED = re.compile(r"terminat|\b(stop\w*|reason|end\w*|bottom|refusal)\b")
+_NOT_ON_ROCK = re.compile(
+    r"boulder|cobble|obstruction|roots?\b|(target|planned|scheduled) depth", re.IGNORECASE
 )
 _NOT_REACHED = re.compile(r"n[./]? ?[re]\.?|not (reached|encountered|found|proved|proven)")
 
@@ -49,7 +54,7 @@ def speaks_of_depth(header: str) -> bool:
 
 
 def length_unit_of(table: Table, column: int, given: str | None) -> Measure | None:
-    unit = table.unit(column, given)
+    unit = table.unit(column, given) or parse_unit(table.unit_in_cells(column))
     if unit and unit.dimension != "length":
         raise InputError(table.path, "", f"'{table.header[column]}' is not a depth", "Set `depth`.")
     return unit
@@ -153,6 +158,8 @@ def _says_no_rock(table: Table, column: int, reached: int | None, depth: np.ndar
     for other in range(len(table.header)):
         if other not in (column, reached) and not table.is_numeric(other):
             denied |= table.where(other, _denies_rock)
+            if _WHY_IT_ENDED.search(phrase(table.header[other])):
+                denied |= table.where(other, _NOT_ON_ROCK.search)
     if reached is not None:
         # Where there is no depth, it does not matter that the flag is missing too.
         asked = ~(np.isnan(depth) & table.where(reached, is_missing))

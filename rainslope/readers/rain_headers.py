@@ -8,7 +8,7 @@ from rainslope.config.inputs import RainFile
 from rainslope.config.units import HOUR
 from rainslope.errors import InputError
 from rainslope.readers.headers import RAIN, RUNNING, is_called, phrase
-from rainslope.readers.rain_tables import stated_in_legend, unit_in_cells
+from rainslope.readers.rain_tables import stated_in_legend
 from rainslope.readers.table import Table
 from rainslope.readers.units import Measure, Stated, parse_unit, stated_in
 
@@ -101,7 +101,7 @@ def _is_rate_of(rate: Measure, depth: Measure) -> bool:
 
 
 def _units_of_rows(table: Table, column: int) -> set[str]:
-    units = {unit_in_cells(table, column)}
+    units = {table.unit_in_cells(column)}
     beside = [c for c, header in enumerate(table.header) if is_called(header, "unit")]
     if len(beside) == 1 and (beside[0] == column + 1 or is_called(table.header[column], "amount")):
         units |= set(table.texts(beside[0]))

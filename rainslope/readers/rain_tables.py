@@ -26,7 +26,6 @@ _NOT_RAIN = re.compile(
 _ONLY_TOTAL = re.compile(r"(acc?umul|cumul|kumul|running|bucket)[a-z]{0,6}(depth|total|amount)?")
 _TRACE = re.compile(r"ts?|tr|trace|tracce|traza|traco|ip|spur|< ?0?[.,]\d+", re.IGNORECASE)
 _SUSPECT = re.compile(r"(?<=\d)s$")
-_SUFFIX = re.compile(r"(?<=\d) ?([a-df-rt-zA-DF-Z][^\d]*)$")
 _NO_VALUE = (999.9, 999.99, 9999, 9999.9, 99999)
 
 
@@ -169,15 +168,9 @@ def _has_unit(legend: str) -> bool:
     return any(stated.measure for stated in stated_in_legend(legend))
 
 
-def unit_in_cells(table: Table, column: int) -> str:
-    """That of cells such as '0.2 mm'."""
-    found = (_SUFFIX.search(cell) for cell in table.sample(column) if isinstance(cell, str))
-    return next((match[1] for match in found if match and parse_unit(match[1])), "")
-
-
 def read_values(table: Table, column: int) -> np.ndarray:
     """NaN where missing. A trace counts as no rain, and a value marked as suspect counts."""
-    suffix = unit_in_cells(table, column)
+    suffix = table.unit_in_cells(column)
     trace = re.search(r"(-\d+) (?:for|voor|=) ?<", table.legend.get(column, ""))
 
     def clean(text: str) -> str:

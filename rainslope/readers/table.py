@@ -18,9 +18,11 @@ from rainslope.readers.numbers import SENTINELS, as_numbers, evident_marks, is_m
 from rainslope.readers.units import Measure, parse_unit, stated_in
 
 YES = {"1", "1.0", "true", "t", "yes", "y", "si", "s", "vero", "x", "oui", "ja", "j", "sim"}
-YES |= {"vrai", "wahr", "verdadero", "verdadeiro"}
+YES |= {"vrai", "wahr", "verdadero", "verdadeiro", "o", "reached"}
 NO = {"0", "0.0", "false", "f", "no", "n", "falso", "non", "nein", "nao", "faux", "falsch"}
+NO |= {"not.reached"}
 _SAMPLE = 500
+_SUFFIX = re.compile(r"(?<=\d) ?([^\W\d]\D*)$")
 _TYPED = ("spreadsheet", "vector file")
 
 
@@ -83,6 +85,11 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         return any(is_value(c) or re.match(r"[<>≥]? ?\d", c) for c in self.sample(column))
+
+    def unit_in_cells(self, column: int) -> str:
+        """That of cells such as '0.2 mm'."""
+        found = (_SUFFIX.search(cell) for cell in self.sample(column) if isinstance(cell, str))
+        return next((match[1] for match in found if match and parse_unit(match[1])), "")
 
     def find(self, role: str, given: str | None, key: str) -> int | None:
         """The column called `given`, or else the one with a usual name for this role."""

@@ -136,6 +136,8 @@ def table(header, *rows):
         (table("z,Rockhead (mAOD),Rockhead (mbgl)", "0,9,1", "0,9,>2", "0,9,3"), {}),
         (table("Rockhead (m OD)", "99", "<98", "97"), {"ground": "dtm"}),
         (table("a,b", "100,99", "100,<98", "101,98"), {"level": "b", "ground": "a"}),
+        (table("DepthToRock,stop reason", "100 cm,rock", "200 cm,Boulder", "300 cm,rock"), {}),
+        (table("thickness of rock (m),depth to rock", "5,1", "0,>2", "5,3"), {}),
         (table("depth", "1", ">2", "3").replace("B", "#"), {}),
     ],
 )
