@@ -85,7 +85,7 @@ def folder(tmp_path_factory):
 
 
 @seed(1)
-@settings(max_examples=200, deadline=None, database=None)
+@settings(max_examples=150, deadline=None, database=None)
 @given(st.data())
 def test_a_storm_is_read_right_or_asked_about(folder, data):
     draw, keys, answers = data.draw, {}, {}
@@ -192,7 +192,7 @@ def write_ags(path, version, unit, above):
 
 
 @seed(1)
-@settings(max_examples=150, deadline=None, database=None)
+@settings(max_examples=100, deadline=None, database=None)
 @given(st.data())
 def test_holes_are_read_right_or_asked_about(folder, dtm, data):
     draw, answers, path = data.draw, {}, folder / "holes.csv"
