@@ -11,7 +11,7 @@ from rainslope.checks.ground import Ground
 from rainslope.config.analyses import Piezometer
 from rainslope.config.inputs import RainFile
 from rainslope.config.messages import nearest
-from rainslope.config.scenarios import ConstantRain, Gauge, GaugeNetwork, Scenario
+from rainslope.config.scenarios import ConstantRain, Gauge, GaugeNetwork, RainGrid, Scenario
 from rainslope.config.study import Study
 from rainslope.config.units import HOUR
 from rainslope.model.storms import Hyetograph, Storm
@@ -50,6 +50,14 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
         findings.note(topic, f"{rate:g} mm/h for {rain.duration / HOUR:g} h, {total:.1f} mm in all")
     elif rain is None:
         findings.note(topic, "no rain")
+    elif isinstance(rain, RainGrid):
+        from rainslope.readers.rain_grids import read_rain_grid
+
+        assert dtm is not None
+        findings.add(topic, grid := read_rain_grid(rain, dtm))
+        starts = [grid.start]
+        for rates, (x, y) in zip(grid.rates, grid.centres.tolist(), strict=True):
+            gauges.append(Hyetograph.of(f"pixel at {x:.0f}, {y:.0f}", grid.times, rates, (x, y)))
     else:
         for file in rain.gauges if isinstance(rain, GaugeNetwork) else [rain]:
             start, gauge = _gauge(file, dtm, topic, findings)
@@ -80,12 +88,7 @@ def _gauge(
 ) -> tuple[datetime | None, Hyetograph]:
     record = findings.rain.read(file)
     findings.add(topic, record)
-    changes = np.flatnonzero(np.diff(record.rates, prepend=-1))
-    gauge = Hyetograph(
-        name=file.file.name,
-        times=np.append(record.times[changes], record.times[-1]).tolist(),
-        rates=record.rates[changes].tolist(),
-    )
+    gauge = Hyetograph.of(file.file.name, record.times, record.rates)
     if isinstance(file, Gauge) and dtm is not None:
         west, south, east, north = dtm.bounds
         x, y = gauge.at = tuple(dtm.to_working(np.array([file.at]))[0].tolist())

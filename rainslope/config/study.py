@@ -16,7 +16,7 @@ from rainslope.config.screening import Screening
 from rainslope.config.seepage import Seepage
 from rainslope.config.soils import Layers, Soil, Zones
 from rainslope.config.source import Key, Source
-from rainslope.config.stability import RootMap, Stability
+from rainslope.config.stability import Method, RootMap, Stability
 from rainslope.errors import InputError, InputErrors
 
 
@@ -48,6 +48,11 @@ class Study(Model):
     def as_given(self) -> dict[str, Any]:
         """The keys that were set, with full paths and SI units, in a form that validates again."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+    def plugins(self) -> list[Method]:
+        """The stability methods and the screening's formula. Any may be a user's code."""
+        formula = self.screening and self.screening.formula
+        return [*self.stability.method, *([formula] if formula else [])]
 
     def all_soils(self) -> Iterator[tuple[Key, str, Soil]]:
         """Every layer with its config key and its zone, which is '' for `soils`."""

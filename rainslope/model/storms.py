@@ -22,6 +22,15 @@ class Hyetograph(BaseModel):
     rates: list[float]
     at: tuple[float, float] | None = None
 
+    @classmethod
+    def of(
+        cls, name: str, times: Array, rates: Array, at: tuple[float, float] | None = None
+    ) -> "Hyetograph":
+        """Steps with the same rate become one."""
+        changes = np.flatnonzero(np.diff(rates, prepend=-1))
+        kept = np.append(times[changes], times[-1])
+        return cls(name=name, times=kept.tolist(), rates=rates[changes].tolist(), at=at)
+
 
 class Storm(BaseModel):
     """A scenario as read. Times are s from its `start`, which is a date if the rain has dates.

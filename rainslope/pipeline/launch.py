@@ -65,7 +65,8 @@ def prepare(source: Source, tell: Callable[[str], None] = say) -> CheckedStudy:
     checked = check_study(source)
     for warning in checked.findings.warnings:
         tell(f"Warning: {warning}")
-    require_gmsh()
+    if checked.study.sections.any:
+        require_gmsh()
     return checked
 
 
@@ -169,8 +170,19 @@ def announce(out: Path) -> int:
         say(f"{out / layout.SUMMARY} and the report were not brought up to date.")
         return 1
     outcome = read_json(out / layout.OUTCOME)
-    heading = " Lowest FS:" if outcome["lowest"] else ""
-    print(f"\n{outcome['assessed']} of {outcome['rows']} assessments are ok.{heading}")
+    print()
+    for scenario, cells in outcome["screening"].items():
+        shares = {key: count / max(sum(cells.values()), 1) for key, count in cells.items()}
+        print(
+            f"Screening, {scenario}: of {sum(cells.values()):,} cells, {shares['fails']:.1%} fail, "
+            f"{shares['unstable']:.1%} are unstable before the rain, "
+            f"and {cells['unassessed']:,} are unassessed."
+        )
+    for warning in outcome["screening_warnings"]:
+        print(f"Warning: {warning}")
+    if outcome["rows"] or not outcome["screening"]:
+        heading = " Lowest FS:" if outcome["lowest"] else ""
+        print(f"{outcome['assessed']} of {outcome['rows']} assessments are ok.{heading}")
     for row in outcome["lowest"]:
         when = "" if row["t_fs_min_h"] is None else f" at {row['t_fs_min_h']:.4g} h"
         fails = "" if row["t_failure_h"] is None else f", reaches 1 at {row['t_failure_h']:.4g} h"
@@ -181,7 +193,7 @@ def announce(out: Path) -> int:
     for failure in outcome["failures"]:
         print(f"FAILED {failure}")
     if outcome["more_failures"]:
-        print(f"... and {outcome['more_failures']} more failures; see {out / layout.SUMMARY}.")
+        print(f"... and {outcome['more_failures']} more failures; see the report.")
     if (out / layout.REPORT).exists():
         print(f"Report: {(out / layout.REPORT).absolute()}")
     return 1 if outcome["failures"] else 0

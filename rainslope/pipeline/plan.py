@@ -80,9 +80,7 @@ def make_plan(source: Source, out: Path) -> Plan:
     # Once guessed, the number of batches stays, or the second run would cut everything anew.
     earlier = Plan.read(out) if (out / layout.PLAN).exists() else None
     count_known = not files_yet_to_make(study) and (earlier is None or earlier.count_known)
-    formula = study.screening and study.screening.formula
-    methods = [*study.stability.method, *([formula] if formula else [])]
-    plugins = {m.name: fingerprints.plugin_files(m.name, m.options) for m in methods}
+    plugins = {m.name: fingerprints.plugin_files(m.name, m.options) for m in study.plugins()}
     batches = list(plan_batches(study, source, count_known))
     scope = Scope(
         study,

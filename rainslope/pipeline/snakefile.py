@@ -68,7 +68,7 @@ def salvage(workflow: Any, plan: Plan) -> None:
     for job in left:
         for path in job.output:
             remove(Path(path))
-    for rule in ("summarize", "map_hazard", "write_report"):
+    for rule in ("map_screening", "summarize", "map_hazard", "write_report"):
         if any(job.rule.name == rule for job in left):
             command = step_command(rule, out / layout.settings_file(rule, ""))
             if subprocess.run([*command, "--log", plan.log(rule)]).returncode:

@@ -1,12 +1,12 @@
 """A landslide inventory: points, polygons or a raster. Each landslide becomes one point."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from rainslope.arrays import Array
-from rainslope.config.inputs import PointTable
+from rainslope.config.inputs import PointTable, VectorFile
 from rainslope.datasets import is_raster
 from rainslope.errors import InputError
 from rainslope.readers.points import described, place, read_points, rows_named
@@ -31,14 +31,16 @@ class Inventory:
 def read_inventory(spec: PointTable, dtm: Raster) -> Inventory:
     if is_raster(spec.file):
         return _from_scars(spec, dtm, *_raster_scars(spec, dtm))
-    if _has_polygons(spec):
-        return _from_scars(spec, dtm, *_drawn_scars(spec, dtm))
+    if not _holds(spec, "Point") and _holds(spec, "Polygon"):
+        return _drawn_scars(spec, dtm)
     points = read_points(spec, [spec.landslide])
     table, (xy, outside) = points.table, place(points, dtm)
     slid, kept = _flags(table, spec, len(xy)), outside == 0
     off = f"{spec.file.name}: {rows_named(table, ~kept)} are off the DTM and left out."
     summary = f"{described(points)}; {_counted(slid[kept])}"
-    return Inventory(xy[kept, 0], xy[kept, 1], slid[kept], [summary], [] if kept.all() else [off])
+    rows = table.without(~kept, "off the DTM").account.of_rows(int(kept.sum()))
+    warnings = table.warnings + ([] if kept.all() else [off])
+    return Inventory(xy[kept, 0], xy[kept, 1], slid[kept], [summary, rows], warnings)
 
 
 def _flags(table: Any, spec: PointTable, count: int) -> Array:
@@ -50,25 +52,26 @@ def _counted(slid: Array) -> str:
     return f"{slid.sum()} landslides, {(slid == 0).sum()} stable points"
 
 
-def _has_polygons(spec: PointTable) -> bool:
+def _holds(spec: PointTable, kind: str) -> bool:
     if spec.file.suffix.lower() in (".csv", ".txt", ".tsv", ".xlsx"):
         return False
     from rainslope.readers.vectors import read_features
 
     try:
-        read_features(spec.file, spec.sheet, "Polygon", "sheet")
+        read_features(spec.file, spec.sheet, kind, "sheet")
     except InputError:
         return False
     return True
 
 
-def _drawn_scars(spec: PointTable, dtm: Raster) -> tuple[list[Any], Array]:
-    from rainslope.config.inputs import VectorFile
+def _drawn_scars(spec: PointTable, dtm: Raster) -> Inventory:
     from rainslope.readers.vectors import read_features, read_polygons
 
-    shapes = read_polygons(VectorFile(file=spec.file, layer=spec.sheet, crs=spec.crs), dtm).shapes
+    drawn = read_polygons(VectorFile(file=spec.file, layer=spec.sheet, crs=spec.crs), dtm)
     attributes = read_features(spec.file, spec.sheet, "Polygon", "sheet").attributes
-    return shapes, _flags(attributes, spec, len(shapes))
+    found = _from_scars(spec, dtm, drawn.shapes, _flags(attributes, spec, len(drawn.shapes)))
+    summary, warnings = drawn.summary + found.summary, drawn.warnings + found.warnings
+    return replace(found, summary=summary, warnings=warnings)
 
 
 def _raster_scars(spec: PointTable, dtm: Raster) -> tuple[list[Any], Array]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import BaseModel
 
 from rainslope.config.inputs import Terrain
-from rainslope.config.scenarios import GaugeNetwork, Scenario
+from rainslope.config.scenarios import Scenario
 from rainslope.datasets import dataset_files
 from rainslope.stages.base import Stage
 from rainslope.stages.scope import Scope
@@ -34,7 +34,7 @@ def files_named_in(value: Any) -> Iterator[Path]:
 def every_input(scope: Scope) -> list[Path]:
     study = scope.study
     depth = dataset_files(files_named_in(study.bedrock and study.bedrock.depth), raster=True)
-    plugins = [file for method in study.stability.method for file in scope.plugin_files(method)]
+    plugins = [file for plugin in study.plugins() for file in scope.plugin_files(plugin)]
     named = dataset_files(files_named_in(study))
     return sorted({*named, *scope.dtm, *depth, *plugins, *scope.law_files})
 
@@ -60,15 +60,15 @@ class ReadRain(Stage):
 
     name: str
     scenario: Scenario
-    terrain: Terrain | None  # to place gauges on
+    terrain: Terrain | None  # to place gauges and grids on
 
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
         for name, scenario in scope.study.scenarios.items():
-            placed = isinstance(scenario.rain, GaugeNetwork)
+            placed, files = scenario.varies_in_space, dataset_files(files_named_in(scenario))
             yield cls(
                 job=slug(name),
-                inputs={"rain": [*files_named_in(scenario)], "dtm": scope.dtm if placed else []},
+                inputs={"rain": files, "dtm": scope.dtm if placed else []},
                 name=name,
                 scenario=scenario,
                 terrain=scope.study.terrain if placed else None,

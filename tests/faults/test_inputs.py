@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.in_process import load_kernels, run_study
+from benchmarks.in_process import run_study
 from rainslope.checks.study import check_study
 from rainslope.config.source import Source
 from rainslope.readers.boreholes import read_boreholes
@@ -94,6 +94,11 @@ def test_a_drawing_gives_its_line(case, overrides, name):
 
 
 def test_a_days_rain_fails_the_slope(tmp_path):
-    load_kernels()
     (result,) = run_study(INPUTS / "daily_rain/study.yaml", tmp_path)
     assert [row["fs_min"] for row in result.rows()] == pytest.approx([0.82], abs=0.01)
+
+
+def test_a_polygon_in_an_inventory_is_one_landslide():
+    checked = check_study(Source.read(INPUTS / "polygon_inventory/study.yaml"))
+    assert sum(checked.ground.inventory["landslide"]) == 1
+    assert any("1 landslides" in line for line in checked.findings.understood["Inventory"])
