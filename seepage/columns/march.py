@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seepage.columns.rows import Columns, water_of
+from seepage.columns.rows import ColumnArrays, water_of
 from seepage.columns.step import take_step
 from seepage.columns.tables import FULL, HEAD, POTENTIAL, K, value_at, wetness_at
 from seepage.compiling import Record, column_part
@@ -81,7 +81,7 @@ def _guess(column: Record, nodes: np.ndarray, ahead: float) -> None:
 
 @column_part
 def march(
-    columns: Columns,
+    columns: ColumnArrays,
     column: Record,
     nodes: np.ndarray,
     interval: float,

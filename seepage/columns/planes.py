@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seepage.columns import tables as at
-from seepage.columns.rows import Columns, lay_nodes
+from seepage.columns.rows import ColumnArrays, lay_nodes
 from seepage.columns.sweep import Workspace
 from seepage.columns.tables import value_at
 from seepage.compiling import Record, column_kernel, column_part
@@ -44,7 +44,7 @@ class Profiles(NamedTuple):
 
 @column_kernel
 def read_planes(
-    columns: Columns, work: Workspace, history: np.ndarray, marks: np.ndarray, out: Profiles
+    columns: ColumnArrays, work: Workspace, history: np.ndarray, marks: np.ndarray, out: Profiles
 ) -> None:
     """A plane in each row, on each side of each contact, on the bedrock, and at the `marks`.
 
@@ -79,7 +79,7 @@ def read_planes(
 
 @column_part
 def _read_plane(
-    columns: Columns,
+    columns: ColumnArrays,
     cell: int,
     nodes: np.ndarray,
     index: int,
@@ -141,7 +141,7 @@ def _water_table(tables: np.ndarray, column: Record, nodes: np.ndarray, u: np.nd
 
 
 @column_kernel
-def most_planes(columns: Columns, work: Workspace, marks: np.ndarray) -> int:
+def most_planes(columns: ColumnArrays, work: Workspace, marks: np.ndarray) -> int:
     """An upper bound, which is near the truth."""
     column, nodes, most = work.column[0], work.nodes, 1
     for cell in range(len(marks)):

@@ -23,6 +23,9 @@ from seepage.soils import Soil
 _FIRST_ROW = 0.02  # m, at the top of each layer
 _GROWTH = 0.4
 _THICKEST_ROW = 1 / 8  # of the cover
+# A water table rises in jumps through rows that are thick beside its capillary fringe. So coarse
+# soils get thinner rows, down to this share of the cover.
+_COARSE_SOIL_ROW = 1 / 24
 _THINNEST_LAYER = 1e-3  # m
 _FIXED_HEAD = 1.0  # 1/s: a leaky bed that conducts this well holds the head
 
@@ -36,6 +39,7 @@ LAYER = np.dtype(
         ("pores", float),  # theta_s - theta_r
         ("theta_r", float),
         ("weighed", float),
+        ("fringe", float),  # m: twice the suction over which it loses half its water
         ("full_potential", float),  # where the soil saturates
     ],
     align=True,
@@ -62,7 +66,7 @@ COLUMN = np.dtype(
 )
 
 
-class Columns(NamedTuple):
+class ColumnArrays(NamedTuple):
     """A `Cover` and its options as the kernels take them. `layers` is (zones, layers)."""
 
     tables: np.ndarray
@@ -76,7 +80,7 @@ class Columns(NamedTuple):
     refine: float
 
 
-def as_columns(cover: Cover, options: ColumnOptions) -> Columns:
+def as_columns(cover: Cover, options: ColumnOptions) -> ColumnArrays:
     layers = np.zeros((len(cover.stacks), max(map(len, cover.stacks))), LAYER)
     tables: list[np.ndarray] = []
     made: dict[tuple[int, int], int] = {}
@@ -99,9 +103,10 @@ def as_columns(cover: Cover, options: ColumnOptions) -> Columns:
                 soil.theta_s - soil.theta_r,
                 soil.theta_r,
                 (zone, rank) in cover.weighed,
+                _fringe(soil),
                 tables[own][-1, POTENTIAL] + FULL * tables[own][-1, POTENTIAL + SLOPE],
             )
-    return Columns(
+    return ColumnArrays(
         np.array(tables),
         layers,
         np.ascontiguousarray(cover.zone, np.int32),
@@ -112,6 +117,12 @@ def as_columns(cover: Cover, options: ColumnOptions) -> Columns:
         float(options.suction_limit),
         float(options.refine),
     )
+
+
+def _fringe(soil: Soil) -> float:
+    suctions = np.geomspace(1e-3, 1e3, 200)
+    drained = 1 - soil.effective_saturation(-soil.air_entry - suctions)
+    return 2 * float(np.interp(0.5, drained, suctions))
 
 
 def _base(options: ColumnOptions) -> tuple[float, float, float, float]:
@@ -127,16 +138,17 @@ def _base(options: ColumnOptions) -> tuple[float, float, float, float]:
 
 
 @column_part
-def _next_row(depth_in_layer: float, cover: float, refine: float) -> float:
-    return min(_FIRST_ROW + _GROWTH * depth_in_layer, _THICKEST_ROW * cover) / refine
+def _next_row(layer: Record, depth_in_layer: float, cover: float, refine: float) -> float:
+    thickest = min(max(layer.fringe, _COARSE_SOIL_ROW * cover), _THICKEST_ROW * cover)
+    return min(_FIRST_ROW + _GROWTH * depth_in_layer, thickest) / refine
 
 
 @column_part
-def _rows_in(thickness: float, cover: float, refine: float) -> tuple[int, float]:
+def _rows_in(layer: Record, thickness: float, cover: float, refine: float) -> tuple[int, float]:
     """Their number, and the depth that they reach before they are shrunk to fit."""
     count, reached = 0, 0.0
     while count < 2 or reached < thickness * (1 - 1e-9):
-        count, reached = count + 1, reached + _next_row(reached, cover, refine)
+        count, reached = count + 1, reached + _next_row(layer, reached, cover, refine)
     return count, reached
 
 
@@ -146,21 +158,21 @@ def _bottom_of(layer: Record, cover: float) -> float:
 
 
 @column_kernel
-def most_nodes(columns: Columns) -> int:
+def most_nodes(columns: ColumnArrays) -> int:
     most = 2
     for cell in range(len(columns.depth)):
         cover, top, count = columns.depth[cell], 0.0, 1
         for layer in columns.layers[columns.zone[cell]]:
             if top < cover:
                 bottom = _bottom_of(layer, cover)
-                count, top = count + _rows_in(bottom - top, cover, columns.refine)[0], bottom
+                count, top = count + _rows_in(layer, bottom - top, cover, columns.refine)[0], bottom
         most = max(most, count)
     return most
 
 
 @column_kernel
 def lay_nodes(
-    columns: Columns, cell: int, conveyance: float, column: Record, nodes: np.ndarray
+    columns: ColumnArrays, cell: int, conveyance: float, column: Record, nodes: np.ndarray
 ) -> None:
     """At rest the head grows with depth by 1 / (1 + anisotropy gradient^2), since water then flows
     parallel to the slope. In an isotropic soil that is the squared cosine."""
@@ -171,12 +183,12 @@ def lay_nodes(
     while top < cover:
         layer, layer_top = columns.layers[columns.zone[cell], rank], count
         bottom = _bottom_of(layer, cover)
-        rows, reached = _rows_in(bottom - top, cover, columns.refine)
+        rows, reached = _rows_in(layer, bottom - top, cover, columns.refine)
         shrink, at_rest = (bottom - top) / reached, 1 / (1 + layer.anisotropy * steepness)
         nodes[count].table, reached = layer.contact_table, 0.0
         for _ in range(rows):
             upper, lower = nodes[count], nodes[count + 1]
-            row = _next_row(reached, cover, columns.refine)
+            row = _next_row(layer, reached, cover, columns.refine)
             reached, count = reached + row, count + 1
             upper.half_below = lower.half_above = row * shrink / 2
             upper.rest_head = at_rest * row * shrink

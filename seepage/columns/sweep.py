@@ -21,7 +21,7 @@ from seepage.columns.march import (
     settle,
 )
 from seepage.columns.problem import Routes, Supply
-from seepage.columns.rows import Columns, lay_nodes
+from seepage.columns.rows import ColumnArrays, lay_nodes
 from seepage.columns.tables import HEAD, wetness_at
 from seepage.compiling import Record, column_kernel, column_part
 
@@ -125,7 +125,7 @@ def _keep(state: StateArrays, cell: int, column: Record, nodes: np.ndarray) -> N
 
 @column_part
 def _resume(
-    columns: Columns, state: StateArrays, cell: int, column: Record, nodes: np.ndarray
+    columns: ColumnArrays, state: StateArrays, cell: int, column: Record, nodes: np.ndarray
 ) -> float:
     for index in range(column.nodes):
         nodes[index].u = state.u[cell, index]
@@ -136,7 +136,7 @@ def _resume(
 
 @column_kernel
 def start_columns(
-    columns: Columns,
+    columns: ColumnArrays,
     routes: Routes,
     state: StateArrays,
     work: Workspace,
@@ -171,7 +171,7 @@ def start_columns(
 
 @column_kernel
 def advance_columns(
-    columns: Columns,
+    columns: ColumnArrays,
     routes: Routes,
     state: StateArrays,
     work: Workspace,
@@ -225,7 +225,9 @@ def advance_columns(
 
 
 @column_kernel
-def water_by_law(columns: Columns, state: StateArrays, work: Workspace, water: np.ndarray) -> None:
+def water_by_law(
+    columns: ColumnArrays, state: StateArrays, work: Workspace, water: np.ndarray
+) -> None:
     """What each column holds by its heads and its soils' laws, whatever flowed."""
     for cell in range(len(water)):
         lay_nodes(columns, cell, 0.0, work.column[0], work.nodes)

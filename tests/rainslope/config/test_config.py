@@ -161,9 +161,7 @@ def test_every_catalogue_texture_is_offered_and_none_is_flagged():
 def test_defaults_agree_with_the_libraries():
     assert seepage.Options(**Seepage().solver_options()) == seepage.Options()
     assert MeshSettings(**dict(Mesh())) == MeshSettings()
-    assert FallLineSettings(
-        **AutoSections(spacing=50).model_dump(exclude={"area"})
-    ) == FallLineSettings(50)
+    assert FallLineSettings(**AutoSections(spacing=50).tracing()) == FallLineSettings(50)
     search, config = dataclasses.asdict(stability.Search()), Stability()
     for key in ("min_depth", "max_depth", "slices", "effort"):
         assert getattr(config, key) == search[key]

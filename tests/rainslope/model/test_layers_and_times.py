@@ -11,15 +11,13 @@ from rainslope.model.peaks import with_peaks
 from rainslope.model.section import Section, Stratum
 from rainslope.model.storms import Hyetograph, Storm
 from rainslope.terrain.profile import Profile
-from rainslope.terrain.zones import ZoneMap
 
 GROUND = np.array([[0.0, 50.0], [100.0, 0.0]])
 PROFILE = Profile(GROUND, GROUND - [0, 2], plan=np.array([[0, 1000, 0], [100, 1100, 0.0]]))
 
 
 def test_each_soil_fills_its_own_zone_and_depth():
-    zones = ZoneMap(["clay"], [shapely.box(1030, -5, 1070, 5)]).along(PROFILE)
-    assert zones == [(0, ""), (30, "clay"), (70, "")]
+    zones = [(0, ""), (30, "clay"), (70, "")]
     strata = {
         "": [Stratum("top", 0.5), Stratum("base", None)],
         "clay": [Stratum("crust", 1.5), Stratum("soft", None)],

@@ -124,7 +124,7 @@ def filling(tmp_path_factory):
     study = region(
         folder,
         ground,
-        screening={"lateral_flow": False, "refine": 4},
+        screening={"lateral_flow": False},
         soils=[GRAVEL | {"alpha": 100, "ks": 1e-3, "cohesion": uncertain}],
         seepage={"initial": {"saturated_fraction": 0}},
         stability={"suction": "none"},

@@ -142,6 +142,6 @@ def test_cells_and_sections_take_the_rain_of_their_own_pixel(tmp_path):
     )
     assert run.storm["water_mm"]["rain"] == pytest.approx((35 + 100) / 2)
     rise = run["water_table_storm"][2] - 0.3
-    assert rise == pytest.approx(np.repeat([0.035, 0.1], 10) / 0.3, abs=0.1)
+    assert rise == pytest.approx(np.repeat([0.035, 0.1], 10) / 0.3, abs=0.04)
     assert rise[10] > rise[9] + 0.1
     assert next(run.sections[0].rows())["rain_m2"] == pytest.approx(40 * 0.1)
