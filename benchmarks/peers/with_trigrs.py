@@ -10,6 +10,7 @@ import rasterio
 from rainslope.config.soils import Soil
 
 _DEPTHS, _STEPS_PER_PERIOD, _ROOTS = 10, 5, 30
+_TERMS = 100  # positive for a closed base; negative would mean soil of infinite depth
 _WATER_COMPRESSION = 200  # saturated diffusivity over Ks, m
 
 
@@ -47,7 +48,7 @@ def _settings(soils: list[Soil], times: list[float], rates: list[float]) -> str:
     """TRIGRS skips the line before each entry."""
     entries = [
         "benchmark",
-        f"{_STEPS_PER_PERIOD}, {_ROOTS}, -100, {len(soils)}",
+        f"{_STEPS_PER_PERIOD}, {_ROOTS}, {_TERMS}, {len(soils)}",
         f"{_DEPTHS}, 0.001, 9810, {len(rates)}, {times[-1]}",
         "-1, -1, 0, 0, 90",
     ]

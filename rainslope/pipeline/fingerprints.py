@@ -16,6 +16,7 @@ from rainslope.store.records import digest
 _PACKAGE = Path(__file__).resolve().parents[1]
 _MOST_KNOWN = 2000
 _LIBRARIES = ("seepage", "stability")
+_OWN_FOLDERS = tuple(f"{_PACKAGE.with_name(name)}/" for name in ("rainslope", *_LIBRARIES))
 
 
 def code_fingerprint(roots: Iterable[Path]) -> str:
@@ -59,16 +60,18 @@ def imported(roots: Iterable[Path]) -> tuple[set[Path], set[str]]:
     files: set[Path] = set()
     libraries: set[str] = set()
     waiting, looked_up = list(roots), set[tuple[str, Path]]()
+    followed: set[str] = set()
     while waiting:
         if (file := waiting.pop()) in files:
             continue
         files.add(file)
         for name in _imports(file) if file.suffix == ".py" and file.is_file() else ():
             top = name.partition(".")[0]
-            if top == "rainslope":
-                waiting += _own_module(name)
-            elif top in _LIBRARIES:
-                waiting += library_files(top)
+            if top == "rainslope" or top in _LIBRARIES:
+                own = top if top in _LIBRARIES else name
+                if own not in followed:
+                    followed.add(own)
+                    waiting += library_files(top) if top in _LIBRARIES else _own_module(name)
             elif top not in sys.stdlib_module_names and (top, file.parent) not in looked_up:
                 looked_up.add((top, file.parent))
                 if top in _installed() and not (file.parent / f"{top}.py").exists():
@@ -162,4 +165,12 @@ def _versions(top: str) -> set[str]:
 
 
 def _sha256(file: Path) -> str:
+    """rainslope's own files do not change while it runs, but a user's may, between two studies."""
+    return _own_sha256(file) if str(file).startswith(_OWN_FOLDERS) else _read_sha256(file)
+
+
+def _read_sha256(file: Path) -> str:
     return sha256(file) if file.is_file() else ""
+
+
+_own_sha256 = cache(_read_sha256)

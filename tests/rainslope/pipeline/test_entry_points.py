@@ -38,7 +38,9 @@ def test_the_wheel_runs_the_example_outside_the_checkout(tmp_path):
     rainslope("init", "my study", **where)
     assert "exists already" in rainslope("init", "my study", status=2, **where)
     assert "synthetic" in (tmp_path / "my study/config.yaml").read_text().lower()
-    rainslope("run", "my study/config.yaml", **where)
+    shorter = ["sections.lines=null", "scenarios.november.after=8 d", "screening.tile_size=160"]
+    said = rainslope("run", "my study/config.yaml", *(f"--set={s}" for s in shorter), **where)
+    assert "Screening, november: of 32,000 cells" in said and "and 0 are unassessed" in said
     rows = table(tmp_path / "results/summary.csv")
     assert {row["status"] for row in rows} == {"ok"}
     assert all(float(row["balance_error"]) < 1e-6 for row in rows)

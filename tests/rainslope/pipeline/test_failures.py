@@ -38,6 +38,12 @@ def constant(slices, value):
         os.kill(os.getppid(), signal.SIGKILL)
         signal.pause()
     return np.full(slices.weight.shape[:-1], value + 0.0)
+
+def of_planes(planes, value):
+    if planes.shape[0] > 2 and (HERE / "kill_job").exists():  # the check tries two cells
+        os.kill(os.getppid(), signal.SIGKILL)
+        signal.pause()
+    return np.full(planes.shape, value)
 """
 
 
@@ -132,3 +138,18 @@ def test_a_killed_run_resumes_to_the_same_result(tmp_path):
     rainslope("run", config, "--out", out, "--cores", 1)
     assert (out / "summary.csv").read_bytes() == (tmp_path / "results/summary.csv").read_bytes()
     assert not list(out.rglob(".partial*"))
+
+
+def test_a_lost_tile_is_unassessed_and_never_keeps_its_old_fs(tmp_path):
+    (tmp_path / "mine.py").write_text(PLUGINS)
+    formula = {"name": "mine.py:of_planes", "options": {"value": 2}}
+    write_hillside(tmp_path / "dtm.tif", 10)
+    study = small_study(terrain={"dtm": "dtm.tif"}, screening={"formula": formula}, sections={})
+    config, out = write_study(tmp_path, study), tmp_path / "results"
+    run_steps(config)
+    (tmp_path / "kill_job").touch()
+    said = run(config, "--set", "screening.formula.options.value=0.5", status=1)
+    assert "100 are unassessed" in said and "FAILED tile" in said
+    with rasterio.open(out / "screening/fs_min_storm.tif") as raster:
+        assert np.isnan(raster.read()).all()
+    assert "No cell could be assessed" in (out / "report.html").read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ from tests.rainslope.studies import (
     WEST,
     needs_shared,
     rainslope,
-    run,
+    run_steps,
     small_study,
     table,
     write_hillside,
@@ -52,7 +52,7 @@ def test_traced_sections_take_their_zones_soil_and_their_nearest_gauge(tmp_path)
     assert "fall lines every 30 m" in understood
     assert not out.exists()
 
-    run(config)
+    run_steps(config, report=True)
     sections = geopandas.read_file(out / "hazard.gpkg", layer="sections")
     southern = (sections.centroid.y < MIDDLE).to_numpy()
     assert min(southern.sum(), (~southern).sum()) >= 2

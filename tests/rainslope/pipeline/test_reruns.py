@@ -122,7 +122,7 @@ def test_strength_and_method_rerun_stability_alone(study):
 def test_rain_reruns_no_kriging_and_no_mesh(study):
     out = study.parent / "results"
     before = stamps(out)
-    run(study, "--set", "scenarios.storm.rain.intensity=20 mm/h")
+    run_steps(study, "scenarios.storm.rain.intensity=20 mm/h")
     assert rewritten(before, out) & (GEOMETRY | SEEPAGE) == SEEPAGE
     assert float(table(out / "summary.csv")[0]["rain_m2"]) == pytest.approx(6)
 
@@ -131,7 +131,7 @@ def test_a_new_section_and_scenario_compute_only_what_is_new(study):
     out = study.parent / "results"
     before = {name: time for name, time in stamps(out).items() if name.startswith(("sect", "bed"))}
     backwards = downhill(41)[::-1]
-    run(study, "--set", f"sections.lines.B={backwards}", "--set", "scenarios.dry={}")
+    run_steps(study, f"sections.lines.B={backwards}", "scenarios.dry={}")
     assert before.items() <= stamps(out).items()
     fs = {(row["section"], row["scenario"]): row for row in table(out / "summary.csv")}
     assert float(fs["B", "storm"]["fs_min"]) == pytest.approx(
