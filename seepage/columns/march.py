@@ -7,7 +7,10 @@ from seepage.columns.step import take_step
 from seepage.columns.tables import FULL, HEAD, POTENTIAL, K, value_at, wetness_at
 from seepage.compiling import Record, column_part
 
-_STEP_ERROR = 0.004  # m of water that a step may move otherwise than the last one predicts
+# The water that a step may move otherwise than the last one predicts: a share of the room that the
+# column has left, within these bounds in m. In a nearly full clay a millimetre is a metre of head.
+_STEP_ERROR = 0.15
+_LEAST_ERROR, _MOST_ERROR = 1e-4, 4e-3
 _TOLERANCE = 40.0  # of the wetness
 _FINE_TOLERANCE = 0.05
 _MOST_FAILURES = 60
@@ -25,7 +28,14 @@ def begin(tables: np.ndarray, column: Record, nodes: np.ndarray) -> float:
         node.u_before, node.water_before = node.u, water_of(tables, node)
         node.u_rate = node.water_rate = 0.0
         held += node.water_before
+    column.held = held
     return held
+
+
+@column_part
+def _allowed_error(column: Record, refine: float) -> float:
+    room = column.pores - column.held
+    return min(max(_STEP_ERROR * room, _LEAST_ERROR), _MOST_ERROR) / refine**2
 
 
 @column_part
@@ -56,14 +66,15 @@ def _add_flows(column: Record, nodes: np.ndarray, duration: float, totals: np.nd
 @column_part
 def _accept(column: Record, nodes: np.ndarray, duration: float) -> float:
     """Returns the step's error."""
-    error, per_time = 0.0, 1 / duration
+    error, held, per_time = 0.0, 0.0, 1 / duration
     for index in range(column.nodes):
         node = nodes[index]
         gain = node.water - node.water_before
         error += abs(gain - node.water_rate * duration)
         node.water_rate, node.u_rate = gain * per_time, (node.u - node.u_before) * per_time
         node.water_before, node.u_before = node.water, node.u
-    column.steps += 1
+        held += node.water
+    column.steps, column.held = column.steps + 1, held
     return error / 2
 
 
@@ -89,7 +100,7 @@ def march(
     totals: np.ndarray,
 ) -> bool:
     """Through an interval of constant supply and sources. False if it does not converge."""
-    allowed, left, failures = _STEP_ERROR / columns.refine**2, interval, 0
+    left, failures = interval, 0
     totals[:] = 0.0
     retry = False
     while left > 0:
@@ -106,7 +117,7 @@ def march(
             continue
         _add_flows(column, nodes, step, totals)
         error = _accept(column, nodes, step)
-        suited = step * np.sqrt(allowed / (error + 1e-30))
+        suited = step * np.sqrt(_allowed_error(column, columns.refine) / (error + 1e-30))
         column.next_step = min(max(suited, 0.5 * step), 3 * column.next_step, _FOR_EVER)
         left -= step
     return True
@@ -116,7 +127,7 @@ def march(
 def change_supply(column: Record, supply: float, demand: float, refine: float) -> None:
     """A sudden change shortens the next step, whose error could not foresee it."""
     jump = abs(supply - column.supply) + 1e-30
-    column.next_step = min(column.next_step, 2 * _STEP_ERROR / refine**2 / jump)
+    column.next_step = min(column.next_step, 2 * _allowed_error(column, refine) / jump)
     column.supply, column.demand = supply, demand
 
 

@@ -61,6 +61,7 @@ _BASE = ("drains", "leakage", "base_head", "inflow")
 COLUMN = np.dtype(
     [("nodes", np.int64), ("layers", np.int64), ("iterations", np.int64), ("steps", np.int64)]
     + [(name, float) for name in (*_BASE, "ponded", "dry", "supply", "demand", "next_step")]
+    + [("pores", float), ("held", float)]  # m of water, above the residual
     + [(name, float) for name in ("surplus", "evaporated", "drained", "d_drained")],
     align=True,
 )
@@ -179,7 +180,7 @@ def lay_nodes(
     cover, steepness = columns.depth[cell], columns.gradient[cell] ** 2
     count, rank, top = 0, 0, 0.0
     nodes[0].depth = nodes[0].half_above = nodes[0].conveyance = nodes[0].source = 0.0
-    nodes[0].ends_layer = 0
+    nodes[0].ends_layer, column.pores = 0, 0.0
     while top < cover:
         layer, layer_top = columns.layers[columns.zone[cell], rank], count
         bottom = _bottom_of(layer, cover)
@@ -199,6 +200,7 @@ def lay_nodes(
             lower.half_below = lower.conveyance = lower.source = 0.0
         nodes[count].depth, nodes[count].ends_layer = bottom, 1
         nodes[count].conveyance = conveyance * layer.anisotropy
+        column.pores += layer.pores * (bottom - top)
         rank, top = rank + 1, bottom
     column.nodes, column.layers = count + 1, rank
     column.drains, leakage, column.base_head, inflow = columns.base

@@ -218,9 +218,7 @@ def advance_columns(
                 history[position, interval, index] = nodes[index].u
         balance[_PASSED] += given * (1 - _deliver(routes, state, work, cell)) - drawn
         if not (routes.full[cell] or state.failed[cell]):
-            state.water[cell] = 0.0
-            for index in range(column.nodes):
-                state.water[cell] += nodes[index].water_before
+            state.water[cell] = column.held
         _keep(state, cell, column, nodes)
 
 
