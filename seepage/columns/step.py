@@ -161,6 +161,8 @@ def _update(node: Record, change: float, driest: float, damping: float, toleranc
         return small and u >= FULL
     lowest = max(before - _LONGEST_UPDATE, driest + 0.1 * (before - driest))
     node.u = min(max(u, lowest), min(before + _LONGEST_UPDATE, FULL))
+    if node.water_before < 0:  # it may still owe what it lacked in earlier steps
+        lowest += node.water_before / node.d_water
     return small and lowest - _OVERDRAFT <= u <= FULL + 1e-9
 
 
