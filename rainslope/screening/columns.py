@@ -35,6 +35,7 @@ class CellColumns:
     ) -> None:
         self.catchment, self.settings = catchment, settings
         self.zones = list(settings.strata)
+        self._most_layers = max(map(len, settings.strata.values()))
         named = [*settings.site.strata_of.values(), ""]
         self.zone = np.array([self.zones.index(name) for name in named])[catchment.zone]
         self.root_cohesion, self.root_depth = self._roots()
@@ -93,10 +94,10 @@ class CellColumns:
         return fs
 
     def strengths(self, samples: Sequence[Mapping[str, stability.Material]]) -> dict[str, Array]:
-        """Each property as (zones, layers, samples). `above` is the weight over a layer's `top`."""
+        """Each property as (layer of a zone, sample). `above` is the weight over a layer's `top`."""
         stacks = [self.settings.strata[zone] for zone in self.zones]
         keys = ("cohesion", "friction_angle", "phi_b", "weight", "top", "above")
-        found = np.zeros((len(keys), len(stacks), max(map(len, stacks)), len(samples)), np.float32)
+        found = np.zeros((len(keys), len(stacks), self._most_layers, len(samples)), np.float32)
         for zone, stack in enumerate(stacks):
             for sample, materials in enumerate(samples):
                 top = above = 0.0
@@ -109,7 +110,7 @@ class CellColumns:
                         _bottom(layer.bottom),
                         above + weight * (_bottom(layer.bottom) - top),
                     )
-        return dict(zip(keys, found, strict=True))
+        return dict(zip(keys, found.reshape(len(keys), -1, len(samples)), strict=True))
 
     @cached_property
     def _strength(self) -> dict[str, Array]:
@@ -122,9 +123,8 @@ class CellColumns:
 
     def _planes(self, block: Profiles, strength: Mapping[str, Array]) -> stability.SlipPlanes:
         cells, settings = block.cells, self.settings
-        soil = {
-            key: values[self.zone[cells, None], block.layer] for key, values in strength.items()
-        }
+        layer = self.zone[cells, None] * self._most_layers + block.layer
+        soil = {key: values.take(layer, axis=0) for key, values in strength.items()}
         depth = block.depth[..., None].astype(np.float32)
         stress = soil["above"] + soil["weight"] * (depth - soil["top"])
         if block.water_above.size:

@@ -55,7 +55,7 @@ class Hillslope:
         self._marks = np.zeros((count, 1)) + marks
         self._nodes, self._slot = most_nodes(self._columns), np.empty(count, np.int32)
         self._slots = sweep.assign_slots(routes.receivers, self._slot, np.empty(count, np.int32))
-        self.counts, self._weighs = np.zeros(1, COLUMN), bool(cover.weighed)
+        self._weighs = bool(cover.weighed)
         self.planes: int = most_planes(self._columns, self._workspace(0), self._marks)
 
     def steady(self, recharge: float) -> ColumnState:
@@ -127,7 +127,7 @@ class Hillslope:
     def _workspace(self, intervals: int) -> Workspace:
         layers = self._columns.layers.shape[1]
         return Workspace(
-            column=self.counts,
+            column=np.zeros(1, COLUMN),
             nodes=np.zeros(self._nodes, NODE),
             totals=np.zeros(OUTFLOW + layers),
             outbox=np.zeros((intervals, 1 + layers)),

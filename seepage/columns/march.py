@@ -10,7 +10,7 @@ from seepage.compiling import Record, column_part
 # The water that a step may move otherwise than the last one predicts: a share of the room that the
 # column has left, within these bounds in m. In a nearly full clay a millimetre is a metre of head.
 _STEP_ERROR = 0.15
-_LEAST_ERROR, _MOST_ERROR = 1e-4, 4e-3
+_LEAST_ERROR, _MOST_ERROR = 1e-4, 8e-3
 _TOLERANCE = 40.0  # of the wetness
 _FINE_TOLERANCE = 0.05
 _MOST_FAILURES = 60
@@ -58,23 +58,23 @@ def _add_flows(column: Record, nodes: np.ndarray, duration: float, totals: np.nd
     totals[SURPLUS] += duration * column.surplus
     totals[EVAPORATED] += duration * column.evaporated
     totals[DRAINED] += duration * column.drained
-    for index in range(1, column.nodes):
-        if nodes[index].ends_layer:
-            totals[OUTFLOW + nodes[index - 1].layer] += duration * nodes[index].outflow
+    bottom = column.nodes - 1
+    for layer in range(column.layers - 1, -1, -1):
+        totals[OUTFLOW + layer] += duration * nodes[bottom].outflow
+        bottom = nodes[bottom].layer_top
 
 
 @column_part
 def _accept(column: Record, nodes: np.ndarray, duration: float) -> float:
     """Returns the step's error."""
     error, held, per_time = 0.0, 0.0, 1 / duration
-    for index in range(column.nodes):
-        node = nodes[index]
+    for node in nodes[: column.nodes]:
         gain = node.water - node.water_before
         error += abs(gain - node.water_rate * duration)
         node.water_rate, node.u_rate = gain * per_time, (node.u - node.u_before) * per_time
         node.water_before, node.u_before = node.water, node.u
         held += node.water
-    column.steps, column.held = column.steps + 1, held
+    column.held = held
     return error / 2
 
 

@@ -96,14 +96,16 @@ def _read_plane(
     faded = max(share - FRONT_LAG, 0.0) / (1 - FRONT_LAG)
     # Flow along the slope cannot push water above the ground.
     highest = depth + columns.epsilon
+    above, below, kind_above, kind_below = u[:, index], u[:, index + 1], upper.table, lower.table
+    heads, saturations = out.pressure_head[position, plane], out.saturation[position, plane]
     for time in range(len(u)):
-        head = value_at(tables, upper.table, at.HEAD, u[time, index])
-        water = value_at(tables, upper.table, at.WATER, u[time, index])
-        rise = value_at(tables, lower.table, at.HEAD, u[time, index + 1]) - head
-        gain = value_at(tables, lower.table, at.WATER_ABOVE, u[time, index + 1]) - water
-        weight = share if rise > 0 or head + rise > 0 else faded
-        out.pressure_head[position, plane, time] = min(head + weight * rise, highest)
-        out.saturation[position, plane, time] = min(max(water + weight * gain, 0.0) * per_pores, 1)
+        head = value_at(tables, kind_above, at.HEAD, above[time])
+        water = value_at(tables, kind_above, at.WATER, above[time])
+        rise = value_at(tables, kind_below, at.HEAD, below[time]) - head
+        gain = value_at(tables, kind_below, at.WATER_ABOVE, below[time]) - water
+        weight = share if max(rise, head + rise) > 0 else faded
+        heads[time] = min(head + weight * rise, highest)
+        saturations[time] = min(max(water + weight * gain, 0.0) * per_pores, 1.0)
     for time in range(out.water_above.shape[2]):
         held = 0.0
         for row in range(index + 1):

@@ -59,7 +59,7 @@ NODE = np.dtype(
 # mean rates: out through the ground, evaporated, and out through the base.
 _BASE = ("drains", "leakage", "base_head", "inflow")
 COLUMN = np.dtype(
-    [("nodes", np.int64), ("layers", np.int64), ("iterations", np.int64), ("steps", np.int64)]
+    [("nodes", np.int64), ("layers", np.int64)]
     + [(name, float) for name in (*_BASE, "ponded", "dry", "supply", "demand", "next_step")]
     + [("pores", float), ("held", float)]  # m of water, above the residual
     + [(name, float) for name in ("surplus", "evaporated", "drained", "d_drained")],

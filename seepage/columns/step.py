@@ -174,7 +174,6 @@ def take_step(
     ground = nodes[0]
     for iteration in range(_MOST_ITERATIONS):
         _eliminate(tables, column, nodes, 1 / duration)
-        column.iterations += 1
         # Shorter updates break the cycles that the kinks can cause.
         damping, change, top = 1.0 if iteration < 10 else 0.6, ground.change, ground.change
         driest = column.dry if column.demand > 0 and ground.u > column.dry else 0.0

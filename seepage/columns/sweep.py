@@ -85,9 +85,9 @@ def mark_donors(routes: Routes, marked: np.ndarray) -> None:
 @column_part
 def _set_sources(column: Record, nodes: np.ndarray, inflow: np.ndarray) -> None:
     """Each layer takes the inflow of its rank, and the last takes that of all deeper ones too."""
-    for index in range(1, column.nodes):
-        if nodes[index].ends_layer:
-            nodes[index].source = inflow[1 + nodes[index - 1].layer]
+    bottom = column.nodes - 1
+    for layer in range(column.layers - 1, -1, -1):
+        nodes[bottom].source, bottom = inflow[1 + layer], nodes[bottom].layer_top
     for path in range(1 + column.layers, len(inflow)):
         nodes[column.nodes - 1].source += inflow[path]
 
