@@ -22,7 +22,6 @@ screening: {}                     # FS of every cell of the DTM
 sections:                         # also  auto: {spacing: 60}  to trace fall lines all over the DTM
   worst: 1                        # a fall line through the screening's worst place
   lines:                          # in the DTM's CRS, straight down the slope
-    hollow: [[416040, 4871168], [416220, 4871163], [416370, 4871158]]
     spur: [[416040, 4871275], [416370, 4871262]]
 
 soils:                            # top down; the last reaches bedrock

@@ -35,7 +35,6 @@ LAYER = np.dtype(
         ("table", np.int64),
         ("contact_table", np.int64),  # of its top
         ("anisotropy", float),
-        ("ks", float),
         ("pores", float),  # theta_s - theta_r
         ("theta_r", float),
         ("weighed", float),
@@ -100,7 +99,6 @@ def as_columns(cover: Cover, options: ColumnOptions) -> ColumnArrays:
                 own,
                 table_of(above, soil),
                 soil.anisotropy,
-                soil.ks,
                 soil.theta_s - soil.theta_r,
                 soil.theta_r,
                 (zone, rank) in cover.weighed,
