@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e
 
+FRESH := $(if $(wildcard .venv/installed),,$(filter test lint,$(firstword $(MAKECMDGOALS))))
+
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-oldest lint install system reference
@@ -38,12 +40,14 @@ reference: install  ## rewrite the JSON schema and docs/config.md from the confi
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rainslope needs Python 3.11 or later. Try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned packages into .venv; this takes a minute or two."
-	$(INSTALL) .
-	@$(BIN)/python -m compileall -qq -j 0 .venv/lib || true  # on all cores, unlike pip
+	$(INSTALL) '.$(EXTRAS)'
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib || true  # on all cores, unlike pip
 	@touch $@
 
+# A fresh .venv gets these in its one install.
+.venv/dev-installed: EXTRAS := [dev]
 .venv/dev-installed: .venv/installed
-	$(INSTALL) '.[dev]'
+	$(if $(FRESH),,$(INSTALL) '.[dev]')
 	@touch $@
 
 # gmsh's wheel needs system libraries. Without the rights to install them, this prints the command.

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from rainslope.config.source import Source
-from rainslope.pipeline.plan import make_plan
+from rainslope.pipeline.plan import Plan, make_plan
 from rainslope.pipeline.settings_files import has_run
 from rainslope.pipeline.step import run_job
 from rainslope.results.stored import SectionResult, StoredRun
@@ -38,7 +38,13 @@ def run_study(
     if isinstance(study, dict):
         (out / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
     config = out / "study.yaml" if isinstance(study, dict) else study
-    plan = make_plan(Source.read(config).with_overrides(overrides), out)
+    source = Source.read(config.absolute()).with_overrides(overrides)
+    with contextlib.chdir(out), contextlib.redirect_stderr(io.StringIO()):
+        _run_jobs(make_plan(source, Path()), report)
+    return list(StoredRun(out).sections())
+
+
+def _run_jobs(plan: Plan, report: bool) -> None:
     for which in plan.jobs["compile_kernels"]:
         _load_kernels(which)
     jobs = {
@@ -53,11 +59,9 @@ def run_study(
         for output, (_, job) in jobs.items()
     }
     made: set[str] = set()
-    with contextlib.chdir(out), contextlib.redirect_stderr(io.StringIO()):
-        for output in graphlib.TopologicalSorter(before).static_order():
-            rule, job = jobs[output]
-            settings = Path(job["inputs"]["settings"][0])
-            if before[output] & made or not (has_run(settings) and Path(output).exists()):
-                run_job(getattr(importlib.import_module(f"workflow.steps.{rule}"), rule), settings)
-                made.add(output)
-    return list(StoredRun(out).sections())
+    for output in graphlib.TopologicalSorter(before).static_order():
+        rule, job = jobs[output]
+        settings = Path(job["inputs"]["settings"][0])
+        if before[output] & made or not (has_run(settings) and Path(output).exists()):
+            run_job(getattr(importlib.import_module(f"workflow.steps.{rule}"), rule), settings)
+            made.add(output)

@@ -1,6 +1,7 @@
 """The `rainslope` command. Heavy imports wait until a command needs them."""
 
 import shutil
+import gc
 import signal
 import sys
 from pathlib import Path
@@ -132,4 +133,6 @@ def paper(
 def main() -> None:
     # A name that the terminal cannot show must not end the run.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Collecting garbage among freshly loaded libraries takes a fifth of a short command.
+    gc.set_threshold(50_000)
     app(prog_name="rainslope")

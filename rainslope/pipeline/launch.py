@@ -50,6 +50,8 @@ _TAKEN = {
     "--snakefile",
     "-s",
 }
+# As `python -m snakemake`, but with less collecting of garbage while its libraries load
+_SNAKEMAKE = "import gc; gc.set_threshold(50_000); from snakemake.cli import main; main()"
 _CANCELLING_SECONDS = 60.0
 # Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
 _CHATTER = re.compile(
@@ -138,7 +140,7 @@ def _cancel(snakemake: subprocess.Popen[str]) -> None:
 
 
 def _command(out: Path, cores: int | None, options: Sequence[str], on_cluster: bool) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake", *options]
+    command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
     command += ["--snakefile", str(bundle.SNAKEFILE), "--directory", str(out.absolute())]
     command += ["--config", "launched=true", "out=."]
     if not any(option.startswith("--workflow-profile") for option in options):

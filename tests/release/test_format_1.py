@@ -95,7 +95,7 @@ def test_its_study_and_plugin_run_in_its_folder_and_nothing_is_lost(folder):
     out = folder / "results"
     (out / "notes.txt").write_text("mine")
     before, old = files_in(out), rainslope.open_results(out)
-    studies.run(folder / "study.yaml")
+    studies.run_steps(folder / "study.yaml", report=True)
     new = rainslope.open_results(out)
     assert set(files_in(out)) > set(before)
     assert (out / "notes.txt").read_text() == "mine"

@@ -162,6 +162,6 @@ def test_a_deleted_result_is_made_again_as_it_was(study):
     out = study.parent / "results"
     summary, before = (out / "summary.csv").read_bytes(), stamps(out)
     shutil.rmtree(out / "sections")
-    run(study)
+    run_steps(study)
     assert rewritten(before, out) & (GEOMETRY | SEEPAGE) == (GEOMETRY | SEEPAGE) - KRIGING
     assert (out / "summary.csv").read_bytes() == summary

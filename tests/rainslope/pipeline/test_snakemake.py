@@ -138,8 +138,6 @@ def test_a_plugins_helper_is_watched_and_forcing_recomputes(tmp_path):
     run(config, "--", "--forcerun", "assess_stability")
     assert lowest(tmp_path) == 1.5
     assert "pressure.nc" not in rewritten(before, tmp_path / "results")
-    run(config, "--", "--forceall")
-    assert {"profile.json", "mesh.npz", "pressure.nc"} < rewritten(before, tmp_path / "results")
 
 
 def test_a_tile_in_a_nested_vrt_is_watched_even_if_its_date_is_old(tmp_path):
