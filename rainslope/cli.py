@@ -1,7 +1,7 @@
 """The `rainslope` command. Heavy imports wait until a command needs them."""
 
-import shutil
 import gc
+import shutil
 import signal
 import sys
 from pathlib import Path

@@ -94,7 +94,7 @@ class CellColumns:
         return fs
 
     def strengths(self, samples: Sequence[Mapping[str, stability.Material]]) -> dict[str, Array]:
-        """Each property as (layer of a zone, sample). `above` is the weight over a layer's `top`."""
+        """Each property as (layer of a zone, sample). `above` is the weight over its `top`."""
         stacks = [self.settings.strata[zone] for zone in self.zones]
         keys = ("cohesion", "friction_angle", "phi_b", "weight", "top", "above")
         found = np.zeros((len(keys), len(stacks), self._most_layers, len(samples)), np.float32)
