@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import rasterio
 from matplotlib import patheffects
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, LightSource, ListedColormap
@@ -96,7 +95,8 @@ class Basemap:
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(4))
         ax.tick_params(axis="y", labelrotation=90)
-        setp(ax.get_yticklabels(), va="center")
+        for tick in ax.get_yticklabels():
+            tick.set_verticalalignment("center")
         return image
 
     def draw_sections(

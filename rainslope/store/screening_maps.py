@@ -43,7 +43,8 @@ class MappedQuantity:
         if self is QUANTITIES["class"]:
             return list(CLASS_NAMES.values())
         spans = (f"{a:g} to {b:g}" for a, b in zip(self.limits, self.limits[1:], strict=False))
-        return [f"up to {self.limits[0]:g}", *spans, f"over {self.limits[-1]:g}"]
+        lowest = f"up to {self.limits[0]:g}" if self.limits[0] else "0"
+        return [lowest, *spans, f"over {self.limits[-1]:g}"]
 
 
 QUANTITIES = {
