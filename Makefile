@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e
 
-FRESH := $(if $(wildcard .venv/installed),,$(filter test lint,$(firstword $(MAKECMDGOALS))))
+FRESH := $(if $(wildcard .venv/installed),,$(filter test lint .venv/dev-installed,$(firstword $(MAKECMDGOALS))))
 
 unexport PYTHONDONTWRITEBYTECODE
 
