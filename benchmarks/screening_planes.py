@@ -6,8 +6,6 @@ Half of the synthetic studies have a wetting front in one soil, and half have la
 status is 1 if the screening is ever more than 3% above.
 """
 
-import argparse
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +13,7 @@ import rasterio
 
 from benchmarks.in_process import run_study
 from benchmarks.random_studies import Study, long_plane_study
-from benchmarks.wetting_fronts import front_study
+from benchmarks.wetting_fronts import front_study, sweep
 
 _CELLS = 41
 
@@ -49,18 +47,7 @@ def excess(seed: int, folder: Path) -> float:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Check the screening on long planes.")
-    parser.add_argument("--studies", type=int, default=30)
-    parser.add_argument("--first-seed", type=int, default=0)
-    given = parser.parse_args()
-    found = []
-    for seed in range(given.first_seed, given.first_seed + given.studies):
-        with tempfile.TemporaryDirectory() as folder:
-            found.append(excess(seed, Path(folder)))
-        print(f"seed {seed}: {found[-1]:+.1%}", flush=True)
-    least, median, most = np.nanpercentile(found, [0, 50, 100])
-    print(f"from {least:+.1%} to {most:+.1%}, median {median:+.1%}")
-    return int(most > 0.03)
+    return sweep(excess, "Check the screening on long planes.", studies=30)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ cover. The exit status is 1 if the default's lowest FS is ever more than 3% abov
 
 import argparse
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -52,19 +53,24 @@ def excess(seed: int, out: Path) -> float:
     return usual / fine - 1
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description="Check FS at wetting fronts.")
-    parser.add_argument("--studies", type=int, default=48)
+def sweep(excess_of: Callable[[int, Path], float], description: str, studies: int) -> int:
+    """Print the excess of FS for each seed; the exit status is 1 if any is over 3%."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--studies", type=int, default=studies)
     parser.add_argument("--first-seed", type=int, default=0)
     given = parser.parse_args()
     found = []
     for seed in range(given.first_seed, given.first_seed + given.studies):
         with tempfile.TemporaryDirectory() as folder:
-            found.append(excess(seed, Path(folder)))
+            found.append(excess_of(seed, Path(folder)))
         print(f"seed {seed}: {found[-1]:+.1%}", flush=True)
-    least, median, most = np.percentile(found, [0, 50, 100])
+    least, median, most = np.nanpercentile(found, [0, 50, 100])
     print(f"from {least:+.1%} to {most:+.1%}, median {median:+.1%}")
     return int(most > 0.03)
+
+
+def main() -> int:
+    return sweep(excess, "Check FS at wetting fronts.", studies=48)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from rainslope.errors import InputError
 from rainslope.readers.clock import Clock
 from rainslope.readers.dates import as_datetime
 from rainslope.readers.rain_kinds import KINDS
+from rainslope.readers.rain_limit import greatest_fall
 from rainslope.readers.rain_record import RainRecord
 from rainslope.readers.rain_series import RainSeries, read_series
 from rainslope.readers.stamps import ambiguous_dates
@@ -31,8 +32,7 @@ def read_rain(spec: RainFile, series: RainSeries | None = None) -> RainRecord:
     rates, gaps = _without_gaps(spec, clock, edges, rates, warnings)
 
     depths = rates * np.diff(edges)
-    # The world's greatest falls lie near 0.42 m times the root of the hours.
-    if np.any(depths > 0.45 * np.sqrt(np.diff(edges) / HOUR)):
+    if np.any(depths > greatest_fall(np.diff(edges))):
         when = clock.shown(edges[1:][np.argmax(depths)])
         problem = f"{1000 * depths.max():.0f} mm in one step is more than has ever fallen"
         raise InputError(spec.file, f"at {when}", problem, "Check `unit`, `kind` and this value.")

@@ -20,6 +20,7 @@ from rainslope.readers.rain_grid_files import (
     read_netcdf,
     require_few,
 )
+from rainslope.readers.rain_limit import greatest_fall
 from rainslope.readers.rain_units import parse_rain_unit
 from rainslope.readers.raster import Raster
 
@@ -63,8 +64,7 @@ def read_rain_grid(spec: RainGrid, dtm: Raster) -> GriddedRain:
             raise InputError(path, "", problem, "Fill them, or set `gaps: dry`, `start` or `end`.")
         warnings += [f"{path.name}: {problem}. They are taken as dry, so FS may be too high."]
     depths = np.nan_to_num(depths)
-    # The world's greatest falls lie near 0.42 m times the root of the hours.
-    if (0.45 * np.sqrt(np.diff(seconds) / HOUR) < depths.T).any():
+    if (greatest_fall(np.diff(seconds)) < depths.T).any():
         problem = f"{1000 * depths.max():.0f} mm in one step is more than has ever fallen"
         raise InputError(path, "", problem, "Check `unit`, `kind` and the value for no data.")
     totals, rates = 1000 * depths.sum(axis=0), depths.T / np.diff(seconds)

@@ -11,7 +11,7 @@ import stability
 from rainslope.arrays import Array
 from rainslope.config.seepage import Initial
 from rainslope.config.stability import RootMap, Roots
-from rainslope.config.units import DAY
+from rainslope.config.units import DAY, WATER_UNIT_WEIGHT
 from rainslope.model.flow import valued_condition
 from rainslope.screening.catchment import Catchment, Mask
 from rainslope.screening.intervals import Intervals
@@ -20,7 +20,6 @@ from rainslope.store.screening_maps import HIGHEST_FS
 from seepage.columns import ColumnOptions, ColumnState, Cover, Hillslope, Profiles
 from stability.planes import load_formula
 
-_WATER = 9.81  # kN/m3
 # A slope that never gets rain would drain for ever.
 _LEAST_RECHARGE = 1e-6 / DAY
 _SHALLOWEST = 1e-3  # m
@@ -128,14 +127,14 @@ class CellColumns:
         depth = block.depth[..., None].astype(np.float32)
         stress = soil["above"] + soil["weight"] * (depth - soil["top"])
         if block.water_above.size:
-            stress = stress + _WATER * block.water_above
+            stress = stress + WATER_UNIT_WEIGHT * block.water_above
         roots = self.root_cohesion[cells, None] * (block.depth <= self.root_depth[cells, None])
         angle = np.degrees(np.arctan(self.catchment.gradient[cells, None, None]))
         return stability.SlipPlanes(
             slope_angle=angle.astype(np.float32),
             depth=depth,
             vertical_stress=stress,
-            pore_pressure=_WATER * block.pressure_head,
+            pore_pressure=WATER_UNIT_WEIGHT * block.pressure_head,
             effective_saturation=block.saturation,
             cohesion=soil["cohesion"],
             root_cohesion=roots[..., None].astype(np.float32),
