@@ -1,6 +1,6 @@
 """A problem's boundary conditions as coefficients on the edges of the outline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,12 @@ class Flows:
     evaporation: np.ndarray
     ponded: np.ndarray
     others: np.ndarray  # all other inflow, on each edge of the whole outline
+
+    def blended(self, earlier: "Flows", share: float) -> "Flows":
+        """With `share` of an earlier step's rates under the same rain."""
+        names = ("intake", "evaporation", "others")
+        pairs = {name: (getattr(self, name), getattr(earlier, name)) for name in names}
+        return replace(self, **{k: now + share * (then - now) for k, (now, then) in pairs.items()})
 
 
 class Boundary:

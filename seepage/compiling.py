@@ -11,7 +11,10 @@ Record = Any  # one element of a structured array, whose fields a kernel reads a
 ROUND_OFF = 2e-15  # relative, of a sum of a few terms
 
 # The modules whose constants or kernels are used by kernels in other files
-_SHARED = ("boundary", "compiling", "soil_tables", "sparse_lu", "lumped/flows", "lumped/outline")
+_SHARED = (
+    *("boundary", "compiling", "soil_tables", "sparse_lu"),
+    *("lumped/assembly", "lumped/flows", "lumped/outline"),
+)
 _SHARED_BY_COLUMNS = (
     "compiling",
     "columns/tables",
@@ -19,6 +22,10 @@ _SHARED_BY_COLUMNS = (
     "columns/step",
     "columns/march",
 )
+# No fastmath flag that assumes finite numbers: the solver detects failure by NaN and infinity.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+_COLUMN_OPTIONS: dict[str, Any] = _OPTIONS | {"fastmath": {"contract", "nsz"}}
+_NOT_FROM_PYTHON: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _version(modules: tuple[str, ...]) -> str:
@@ -29,34 +36,39 @@ def _version(modules: tuple[str, ...]) -> str:
 _VERSION, _COLUMNS_VERSION = _version(_SHARED), _version(_SHARED_BY_COLUMNS)
 
 
-def kernel(function: Any, inline: bool = False) -> Any:
-    """Compile a function on its first call, and keep the result on disk."""
+def _cached(function: Any, version: str, options: dict[str, Any]) -> Any:
     # Numba's cache goes by this name, and would miss an edit to what is used from other files.
-    function.__qualname__ += f"_{_VERSION}"
-    # No fastmath flag that assumes finite numbers: the solver detects failure by NaN and infinity.
-    compiler = njit(cache=True, error_model="numpy", fastmath={"contract"}, forceinline=inline)
-    return compiler(function)
+    function.__qualname__ += f"_{version}"
+    return njit(cache=True, no_cfunc_wrapper=True, **options)(function)
+
+
+def kernel(function: Any) -> Any:
+    """Compile a function on its first call, and keep the result on disk.
+
+    It may not allocate, and so spends no time on counting references to its arrays.
+    """
+    return _cached(function, _VERSION, _OPTIONS | {"forceinline": True})
+
+
+def allocating_kernel(function: Any) -> Any:
+    return _cached(function, _VERSION, _OPTIONS | {"_nrt": True})
+
+
+def helper(function: Any) -> Any:
+    """A function that only kernels call."""
+    return njit(**_OPTIONS, **_NOT_FROM_PYTHON)(function)
 
 
 def inlined(function: Any) -> Any:
-    """A kernel that becomes part of each kernel that calls it, so that a call costs nothing."""
-    return kernel(function, inline=True)
+    """A helper that becomes part of each kernel that calls it, so that a call costs nothing."""
+    return njit(forceinline=True, **_OPTIONS, **_NOT_FROM_PYTHON)(function)
 
 
-def column_kernel(function: Any, inline: bool = False) -> Any:
-    """A kernel of `seepage.columns`. It may not allocate, and so spends no time on counting
-    references to its arrays."""
-    function.__qualname__ += f"_{_COLUMNS_VERSION}"
-    options: dict[str, Any] = {
-        "error_model": "numpy",
-        "fastmath": {"contract", "nsz"},
-        "_nrt": False,
-    }
-    if inline:
-        options |= {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return njit(cache=not inline, **options)(function)
+def column_kernel(function: Any) -> Any:
+    """A `kernel` of `seepage.columns`."""
+    return _cached(function, _COLUMNS_VERSION, _COLUMN_OPTIONS)
 
 
 def column_part(function: Any) -> Any:
     """Becomes part of each column kernel that calls it. Python cannot call it."""
-    return column_kernel(function, inline=True)
+    return njit(forceinline=True, **_COLUMN_OPTIONS, **_NOT_FROM_PYTHON)(function)

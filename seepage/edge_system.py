@@ -10,6 +10,7 @@ from seepage import sparse_lu
 from seepage.mesh import Mesh
 
 IDENTITY_ROW = (0, 0, 0, 0, 1)
+ROUND_OFF_FILL = 1e-14  # relative to a pivot
 
 
 class EdgeSystem:
@@ -21,8 +22,8 @@ class EdgeSystem:
     and then the diagonal. Whoever writes a row sets `stale` to 1 there.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        self._mesh = mesh
+    def __init__(self, mesh: Mesh, negligible_fill: float = ROUND_OFF_FILL) -> None:
+        self._mesh, self._negligible_fill = mesh, negligible_fill
         count = len(mesh.edges)
         sides = mesh.edge_sides.repeat(2, axis=1)
         # Where each neighbour stands in cell_edges.ravel()
@@ -37,61 +38,41 @@ class EdgeSystem:
         self.mirror = (2 * on_second_side + [1, 0, 1, 0])[self.order].astype(np.uint8)
         self.matrix = np.zeros((count, 5))
         self.stale = np.ones(count, np.uint8)
-        self._pivoted: SuperLU | None = None
-        self._plan_factors()
+        self.restrict_to(None)
 
-    def _plan_factors(self) -> None:
-        count = len(self.order)
-        parent = sparse_lu.elimination_tree(self.neighbours)
-        lengths, self._row_start = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
-
-        def trace(cursor: np.ndarray, size: int) -> None:
-            self._rows, self._row_entries = (
-                np.empty(size, np.uint32),
-                np.empty((size, 2), np.uint32),
-            )
-            sparse_lu.trace_fill(
-                self.neighbours, parent, cursor, self._row_start, self._rows, self._row_entries
-            )
-
-        trace(lengths, 0)
-        self._start = np.r_[0, np.cumsum(lengths)].astype(np.uint32)
-        trace(self._start.copy(), self._start[-1])
-        self._factors = np.zeros((len(self._rows), 2))
-        self._inverse_pivots = np.zeros(count)
-        self._work = np.zeros((count, 2))
+    def restrict_to(self, part: np.ndarray | None) -> None:
+        """Solve only for the unknowns `part`, in rising order, and take the others as zero."""
+        self._part = part
+        self._factors: Factors | None = None
+        self.stale[:] = 1
 
     def factor(self) -> None:
         """Bring the factors up to date; `np.linalg.LinAlgError` if the matrix is singular."""
-        self._pivoted = None
-        if sparse_lu.refactor(
-            self.matrix,
-            self.neighbours,
-            self.mirror,
-            self.stale,
-            self._start,
-            self._rows,
-            self._row_start,
-            self._row_entries,
-            self._factors,
-            self._inverse_pivots,
-            self._work,
-        ):
+        part = self._part
+        if part is None:
+            self._factors = self._factors or Factors(self.neighbours, self.mirror)
+            self._factors.update(self.matrix, self.stale, self._negligible_fill)
             return
-        self.stale[:] = 1
-        if not np.isfinite(self.matrix).all():
-            raise np.linalg.LinAlgError("the matrix is not finite")
-        try:
-            self._pivoted = splu(_sparse(self.neighbours, self.matrix))
-        except RuntimeError as error:
-            raise np.linalg.LinAlgError(str(error)) from None
+        if self._factors is None:
+            number = np.full(len(self.order), -1)
+            number[part] = own = np.arange(len(part))
+            neighbours = number[self.neighbours[part]]
+            neighbours = np.where(neighbours < 0, own[:, None], neighbours).astype(np.uint32)
+            self._factors = Factors(neighbours, self.mirror[part])
+            self._part_matrix, self._part_stale = self.matrix[part], np.ones(len(part), np.uint8)
+        rows = self._factors.neighbours, self._part_matrix, self._part_stale
+        sparse_lu.take_rows(part, self.matrix, self.stale, *rows)
+        self._factors.update(self._part_matrix, self._part_stale, self._negligible_fill)
 
     def substitute(self, x: np.ndarray) -> None:
         """Turn a right-hand side in elimination order into the solution, in place."""
-        if self._pivoted is None:
-            sparse_lu.substitute(self._start, self._rows, self._factors, self._inverse_pivots, x)
+        assert self._factors, "the matrix must be factored first"
+        if self._part is None:
+            self._factors.substitute(x)
         else:
-            x[:] = self._pivoted.solve(x)
+            self._factors.substitute(solved := x[self._part])
+            x[:] = 0
+            x[self._part] = solved
 
     def factor_cells(
         self, blocks: np.ndarray, diagonal: np.ndarray, fixed: np.ndarray | None = None
@@ -118,6 +99,62 @@ class EdgeSystem:
         x = right_side[self.order].astype(float)
         self.substitute(x)
         return x[self.rank]
+
+
+class Factors:
+    """The LU factors of a matrix laid out as `EdgeSystem.matrix`, with a fixed pattern."""
+
+    def __init__(self, neighbours: np.ndarray, mirror: np.ndarray) -> None:
+        self.neighbours, self._mirror = neighbours, mirror
+        count = len(neighbours)
+        parent = sparse_lu.elimination_tree(neighbours)
+        lengths, self._row_start = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
+
+        def trace(cursor: np.ndarray, size: int) -> None:
+            self._rows = np.empty(size, np.uint32)
+            self._row_entries = np.empty((size, 2), np.uint32)
+            sparse_lu.trace_fill(
+                neighbours, parent, cursor, self._row_start, self._rows, self._row_entries
+            )
+
+        trace(lengths, 0)
+        self._start = np.r_[0, np.cumsum(lengths)].astype(np.uint32)
+        trace(self._start.copy(), self._start[-1])
+        self._values = np.zeros((len(self._rows), 2))
+        self._inverse_pivots = np.zeros(count)
+        self._work = np.zeros((count, 2))
+        self._pivoted: SuperLU | None = None
+
+    def update(self, matrix: np.ndarray, stale: np.ndarray, negligible_fill: float) -> None:
+        self._pivoted = None
+        if sparse_lu.refactor(
+            matrix,
+            self.neighbours,
+            self._mirror,
+            stale,
+            self._start,
+            self._rows,
+            self._row_start,
+            self._row_entries,
+            self._values,
+            self._inverse_pivots,
+            self._work,
+            negligible_fill,
+        ):
+            return
+        stale[:], self._work[:] = 1, 0
+        if not np.isfinite(matrix).all():
+            raise np.linalg.LinAlgError("the matrix is not finite")
+        try:
+            self._pivoted = splu(_sparse(self.neighbours, matrix))
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    def substitute(self, x: np.ndarray) -> None:
+        if self._pivoted is None:
+            sparse_lu.substitute(self._start, self._rows, self._values, self._inverse_pivots, x)
+        else:
+            x[:] = self._pivoted.solve(x)
 
 
 def _sparse(neighbours: np.ndarray, matrix: np.ndarray) -> csc_array:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seepage.between import SolutionBetween, balance_between
 from seepage.conditions import Head
 from seepage.problem import Options, Problem
 from seepage.state import Balance, State
@@ -26,6 +27,7 @@ def simulate(
     options: Options = DEFAULTS,
     every_step: bool = False,
     fixed_until: float = math.inf,
+    interpolate_when_dry: bool = False,
 ) -> Iterator[State]:
     """Solve Richards' equation, as `Problem` states it, in backward Euler steps.
 
@@ -45,6 +47,9 @@ def simulate(
     fixed_until
         A time, s. A fixed `options.time_step` holds up to the first of `times` that reaches it,
         and steps adapt from there.
+    interpolate_when_dry
+        Let an adaptive step without rain pass over output times, whose states are then linear
+        between its ends. Otherwise a step ends at each output time.
 
     Yields
     ------
@@ -62,7 +67,8 @@ def simulate(
     if not np.isfinite(outputs).all() or (np.diff(outputs) <= 0).any():
         raise ValueError("times must be finite and rising")
     stepper = _make_stepper(problem, options)
-    states = _march(problem, options, stepper, stepper.start(initial), outputs, fixed_until)
+    start = stepper.start(initial)
+    states = _march(problem, options, stepper, start, outputs, fixed_until, interpolate_when_dry)
     return (state for state in states if every_step or state.is_output)
 
 
@@ -97,43 +103,53 @@ def _march(
     start: Solution,
     outputs: np.ndarray,
     fixed_until: float,
+    interpolate_when_dry: bool,
 ) -> Iterator[State]:
     control = (
         FixedSteps(options.time_step)
         if options.time_step
         else AdaptiveSteps(problem, options, stepper, start)
     )
-    solution, warnings = start, start.warnings
+    solution, warnings, mesh = start, start.warnings, problem.mesh
     balance = Balance(turnover=RESTING_TURNOVER * float(start.water.sum()))
     time, steps, iterations = 0.0, 0, 0
     failures, failing_since = 0, 0.0
-    yield State(time, True, balance, steps, iterations, warnings, problem.mesh, solution)
-    for output in outputs[1:].tolist():
-        if time >= fixed_until and isinstance(control, FixedSteps):
+    yield State(time, True, balance, steps, iterations, warnings, mesh, solution)
+    due = 1  # the next output
+    while due < len(outputs):
+        if outputs[due - 1] >= fixed_until and isinstance(control, FixedSteps):
             control = AdaptiveSteps(problem, options, stepper, solution)
-        while time < output:
-            end = control.next_time(time, output)
-            duration = end - time
-            try:
-                new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
-            except StepFailure as failure:
-                iterations += failure.iterations
-                if time - failing_since > LEAST_PROGRESS * output:
-                    failures, failing_since = 0, time
-                failures += 1
-                give_up = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
-                if give_up or not control.shorten(duration):
-                    raise _convergence_error(failure, time, duration, options) from None
-                continue
-            iterations += new.iterations
-            if not control.accepts(solution, new, duration):
-                continue
-            balance = _updated_balance(balance, start, solution, new, duration)
-            warnings += tuple(text for text in new.warnings if text not in warnings)
-            solution, time, steps = new, end, steps + 1
-            yield State(
-                time, time == output, balance, steps, iterations, warnings, problem.mesh, new
-            )
+        stop = output = float(outputs[due])
+        if interpolate_when_dry and isinstance(control, AdaptiveSteps):
+            last_dry = np.searchsorted(outputs, problem.rain.dry_until(time), side="right") - 1
+            stop = max(output, float(outputs[last_dry]))
+        end = control.next_time(time, stop)
+        duration = end - time
+        try:
+            new = stepper.step(solution, duration, *_mean_weather(problem, time, end))
+        except StepFailure as failure:
+            iterations += failure.iterations
+            if time - failing_since > LEAST_PROGRESS * output:
+                failures, failing_since = 0, time
+            failures += 1
+            give_up = failures > MAX_FAILURES or duration < max(SHORTEST_STEP, 1e-12 * time)
+            if give_up or not control.shorten(duration):
+                raise _convergence_error(failure, time, duration, options) from None
+            continue
+        iterations += new.iterations
+        if not control.accepts(solution, new, duration):
+            continue
+        earlier, balance = balance, _updated_balance(balance, start, solution, new, duration)
+        warnings += tuple(text for text in new.warnings if text not in warnings)
+        steps += 1
+        while (output := float(outputs[due])) < end:
+            share = (output - time) / duration
+            so_far = balance_between(earlier, balance, share), steps, iterations, warnings
+            yield State(output, True, *so_far, mesh, SolutionBetween(solution, new, share))
+            due += 1
+        solution, time = new, end
+        due += output == end
+        yield State(time, output == end, balance, steps, iterations, warnings, mesh, new)
 
 
 def _mean_weather(problem: Problem, start: float, end: float) -> tuple[float, float]:
@@ -148,8 +164,8 @@ def _updated_balance(
     balance: Balance, start: Solution, old: Solution, new: Solution, duration: float
 ) -> Balance:
     flows = new.flows
-    entered = duration * float(flows.intake.clip(min=0).sum())
-    left = -duration * float(flows.intake.clip(max=0).sum())
+    net, gross = float(flows.intake.sum()), float(np.abs(flows.intake).sum())
+    entered, left = duration * (gross + net) / 2, duration * (gross - net) / 2
     evaporated = duration * float(flows.evaporation.sum())
     crossed = entered + left + evaporated + duration * float(np.abs(flows.others).sum())
     return Balance(

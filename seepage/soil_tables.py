@@ -5,6 +5,7 @@ two, so the leading bits of a floating-point suction give its interval without a
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -94,42 +95,38 @@ def _flux_potentials(conductivity: np.ndarray) -> np.ndarray:
     return np.r_[np.cumsum(parts[::-1])[::-1], 0.0]
 
 
-@kernel
-def _interval_of(suction: float) -> tuple[np.uint64, float]:
-    """A positive suction's interval, and how far it lies beyond the interval's wet end."""
-    if suction < WETTEST:
-        return np.uint64(0), suction
-    leading = np.float64(min(suction, DRIEST)).view(np.int64) >> _SHIFT
-    return np.uint64(leading - _FIRST + 1), suction - np.int64(leading << _SHIFT).view(np.float64)
+class Laws(NamedTuple):
+    """A soil's laws at one pressure head, and that head's place in the tables."""
+
+    water: float  # theta - theta_r, with elastic storage
+    capacity: float  # its derivative by psi
+    k: float
+    dk_dpsi: float
+    potential: float  # the matric flux potential: the integral of K over psi
+    interval: np.uint64
+    beyond: float  # the suction beyond the interval's wet end; negative if the soil is saturated
 
 
 @kernel
-def look_up_potential(soil: Record, psi: float) -> tuple[float, float]:
-    """The matric flux potential P, the integral of K over psi, and K = dP/dpsi."""
+def look_up(soil: Record, psi: float) -> Laws:
     suction = -psi - soil.air_entry
-    if not suction > 0:
-        ks = soil.cubics[0].k[0]
-        return soil.flux_potential[0] - ks * suction, ks
-    interval, t = _interval_of(suction)
-    k = soil.cubics[interval].k
-    return (
-        soil.flux_potential[interval] - t * (k[0] + t * (k[1] / 2 + t * (k[2] / 3 + t * k[3] / 4))),
-        k[0] + t * (k[1] + t * (k[2] + t * k[3])),
-    )
-
-
-@kernel
-def look_up(soil: Record, psi: float) -> tuple[float, float, float, float]:
-    """theta - theta_r with elastic storage, its derivative by psi, K, and its derivative by psi."""
-    suction = -psi - soil.air_entry
+    interval, t = np.uint64(0), suction
     if not suction > 0:
         saturated, storage = soil.cubics[0], soil.specific_storage
-        return saturated.water[0] - storage * suction, storage, saturated.k[0], 0.0
-    interval, t = _interval_of(suction)
-    water, k = soil.cubics[interval].water, soil.cubics[interval].k
-    return (
-        water[0] + t * (water[1] + t * (water[2] + t * water[3])),
-        -(water[1] + t * (2 * water[2] + 3 * t * water[3])),
+        water, ks = saturated.water[0] - storage * suction, saturated.k[0]
+        return Laws(water, storage, ks, 0.0, soil.flux_potential[0] - ks * suction, interval, t)
+    if suction >= WETTEST:
+        leading = np.float64(min(suction, DRIEST)).view(np.int64) >> _SHIFT
+        interval = np.uint64(leading - _FIRST + 1)
+        t -= np.int64(leading << _SHIFT).view(np.float64)
+    w, k = soil.cubics[interval].water, soil.cubics[interval].k
+    integral = t * (k[0] + t * (0.5 * k[1] + t * (1 / 3 * k[2] + t * 0.25 * k[3])))
+    return Laws(
+        w[0] + t * (w[1] + t * (w[2] + t * w[3])),
+        -(w[1] + t * (2 * w[2] + 3 * t * w[3])),
         k[0] + t * (k[1] + t * (k[2] + t * k[3])),
         -(k[1] + t * (2 * k[2] + 3 * t * k[3])),
+        soil.flux_potential[interval] - integral,
+        interval,
+        t,
     )

@@ -6,14 +6,13 @@ side in `factors`. Indices are unsigned, which spares a test for negative ones a
 
 import numpy as np
 
-from seepage.compiling import kernel
+from seepage.compiling import allocating_kernel, kernel
 
 ONE = np.uint32(1)  # adding a plain 1 would make an index signed
 DIAGONAL = 4  # its place in a row of the matrix, after the four neighbours
-NEGLIGIBLE_FILL = 1e-14  # relative to a pivot: about its round-off
 
 
-@kernel
+@allocating_kernel
 def elimination_tree(neighbours: np.ndarray) -> np.ndarray:
     """Each unknown's parent; a root has the number of unknowns."""
     count = len(neighbours)
@@ -32,7 +31,7 @@ def elimination_tree(neighbours: np.ndarray) -> np.ndarray:
     return parent
 
 
-@kernel
+@allocating_kernel
 def postorder(parent: np.ndarray) -> np.ndarray:
     """New numbers that keep each subtree together, and so in cache."""
     count = len(parent)
@@ -50,7 +49,7 @@ def postorder(parent: np.ndarray) -> np.ndarray:
     return number
 
 
-@kernel
+@allocating_kernel
 def trace_fill(
     neighbours: np.ndarray,
     parent: np.ndarray,
@@ -83,6 +82,25 @@ def trace_fill(
 
 
 @kernel
+def take_rows(
+    part: np.ndarray,
+    matrix: np.ndarray,
+    stale: np.ndarray,
+    part_neighbours: np.ndarray,
+    part_matrix: np.ndarray,
+    part_stale: np.ndarray,
+) -> None:
+    """Copy the stale rows of some unknowns, without their entries for the other unknowns."""
+    for k in range(len(part)):
+        row = part[k]
+        if stale[row]:
+            stale[row], part_stale[k] = 0, 1
+            for m in range(4):
+                part_matrix[k, m] = matrix[row, m] if part_neighbours[k, m] != k else 0.0
+            part_matrix[k, DIAGONAL] = matrix[row, DIAGONAL]
+
+
+@kernel
 def refactor(
     matrix: np.ndarray,
     neighbours: np.ndarray,
@@ -95,13 +113,17 @@ def refactor(
     factors: np.ndarray,
     inverse_pivots: np.ndarray,
     work: np.ndarray,
+    negligible_fill: float,
 ) -> bool:
-    """Recompute what depends on the stale rows of the matrix. False if a pivot is unsafe."""
+    """Recompute what depends on the stale rows of the matrix. False if a pivot is unsafe.
+
+    `negligible_fill` is relative to a pivot.
+    """
     safe = True
     for k in range(np.uint64(len(stale))):
         needed = stale[k]
         for m in range(4):
-            needed |= neighbours[k, m] > k and stale[neighbours[k, m]] == 1
+            needed |= (neighbours[k, m] > k) & (stale[neighbours[k, m]] == 1)
         if not needed:
             continue
         stale[k] = 0
@@ -111,24 +133,23 @@ def refactor(
                 stale[parent] = 2  # its own row is unchanged
         for m in range(4):
             i = neighbours[k, m]
-            if i > k:
-                work[i, 0] += matrix[i, mirror[k, m]]
-                work[i, 1] += matrix[k, m]
+            later = 1.0 if i > k else 0.0  # a branch here would often be mispredicted
+            work[i, 0] += later * matrix[i, mirror[k, m]]
+            work[i, 1] += later * matrix[k, m]
         pivot = matrix[k, DIAGONAL]
-        negligible = NEGLIGIBLE_FILL * abs(pivot)
+        negligible = negligible_fill * abs(pivot)
         for entry in range(row_start[k], row_start[k + ONE]):
             j, position = row_entries[entry, 0], row_entries[entry, 1]
             lower, upper = factors[position, 0], factors[position, 1]
             pivot -= lower * upper
-            # Where storage outweighs flow, fill falls below round-off within a few cells.
-            if abs(lower) < NEGLIGIBLE_FILL and abs(upper) < min(
-                negligible, NEGLIGIBLE_FILL / abs(inverse_pivots[j])
-            ):
+            # Where storage outweighs flow, fill fades within a few cells.
+            size = max(abs(lower), abs(upper * inverse_pivots[j]))
+            if (size < negligible_fill) & (abs(upper) < negligible):
                 continue
             for p in range(np.uint64(position + ONE), np.uint64(start[j + ONE])):
-                i = rows[p]
-                work[i, 0] -= factors[p, 0] * upper
-                work[i, 1] -= factors[p, 1] * lower
+                i, in_lower, in_upper = rows[p], factors[p, 0] * upper, factors[p, 1] * lower
+                work[i, 0] -= in_lower
+                work[i, 1] -= in_upper
         if not abs(pivot) > 1e-14 * abs(matrix[k, DIAGONAL]):
             safe = False
         inverse = inverse_pivots[k] = 1 / pivot

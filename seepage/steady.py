@@ -62,10 +62,12 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
     if not recharge and (level := _level_at_rest(mesh, boundary)) is not None:
         return level - mesh.midpoints[:, 1]
 
-    stepper = LumpedStepper(replace(problem, evaporation=None), lumped)
+    stepper = LumpedStepper(replace(problem, evaporation=None), lumped, follows_trend=False)
     # A saturated start puts every edge on the kink of K, so K is rounded until the last step.
     stepper.rounding = Rounding(least=FIRST_ROUNDING)
-    before, solution = _march(stepper, stepper.start(0.0), FIRST_STEP, recharge)
+    # Under recharge one step usually does it. Without, the last two show whether the soil dries on.
+    first = STEADY_STEP if recharge else FIRST_STEP
+    before, solution = _march(stepper, stepper.start(0.0), first, recharge)
     if not recharge:
         _require_moist_drains(mesh, boundary, before.pressure_head, solution.pressure_head)
     stepper.rounding = Rounding()

@@ -11,6 +11,9 @@ FIRST_STEP = 60.0  # s
 SHALLOW_DEPTH = 1.0  # m: the allowed error grows no further with depth, since slips may be shallow
 RAIN_SHIFT = 0.05  # m of rain that a step may shift in time, for each unit of tolerance
 
+# Times `step_tolerance`. Longer lumped steps change FS by less than the default rows do.
+ALLOWANCE = {"lumped": 2.0, "consistent": 1.0}
+
 
 class FixedSteps:
     """Steps that end on multiples of one length, and on the output times."""
@@ -33,17 +36,17 @@ class AdaptiveSteps:
     """Steps as long as the local error of backward Euler allows.
 
     The error is the water that a step misplaces in a vertical strip of the section, as a share
-    of what the strip can take up. It is estimated from the change in the rates of storage.
+    of what the strip can take up. It is estimated from the change in the rates of storage, as
+    far as that lasts to the step's end.
     """
 
     def __init__(
         self, problem: Problem, options: Options, stepper: Stepper, start: Solution
     ) -> None:
-        self._rain = problem.rain
-        self._tolerance = options.step_tolerance
+        self._rain, self._stepper = problem.rain, stepper
+        self._tolerance = options.step_tolerance * ALLOWANCE[options.formulation]
         self._length = FIRST_STEP
         self._rates = np.zeros_like(start.water)
-        self._last_duration = 0.0
 
         mesh = problem.mesh
         left, right = mesh.points[mesh.triangles, 0].min(), mesh.points[mesh.triangles, 0].max()
@@ -70,7 +73,8 @@ class AdaptiveSteps:
 
     def accepts(self, old: Solution, new: Solution, duration: float) -> bool:
         rates = (new.water - old.water) / duration
-        misplaced = np.bincount(self._strips, np.abs(rates - self._rates) * self._weights)
+        lasting = self._stepper.lasting_error(rates - self._rates)
+        misplaced = np.bincount(self._strips, np.abs(lasting) * self._weights)
         error = duration / 2 * float(misplaced.max()) / self._tolerance
         factor = 0.9 / math.sqrt(max(error, 1e-6))
         if error > 2:

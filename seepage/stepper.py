@@ -32,23 +32,11 @@ class StepFailure(Exception):
         self.reason = reason or "the iteration did not converge"
 
 
-class Solution(Protocol):
-    """The fields at the end of a step. The last four are read only on demand."""
-
-    @property
-    def water(self) -> np.ndarray:
-        """(k,) m2 in each control volume, elastic storage included."""
+class Fields(Protocol):
+    """What a `State` shows. All but the flows are read only on demand."""
 
     @property
     def flows(self) -> Flows: ...
-
-    @property
-    def iterations(self) -> int:
-        """Those of this step alone."""
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """`simulate` keeps each distinct text from then on."""
 
     @property
     def pressure_head(self) -> np.ndarray:
@@ -62,6 +50,22 @@ class Solution(Protocol):
 
     @property
     def darcy_flux(self) -> np.ndarray: ...
+
+
+class Solution(Fields, Protocol):
+    """The end of a step."""
+
+    @property
+    def water(self) -> np.ndarray:
+        """(k,) m2 in each control volume, elastic storage included."""
+
+    @property
+    def iterations(self) -> int:
+        """Those of this step alone."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """`simulate` keeps each distinct text from then on."""
 
 
 class Stepper(Protocol):
@@ -83,3 +87,6 @@ class Stepper(Protocol):
 
     def step(self, previous: Any, duration: float, rain: float, evaporation: float) -> Solution:
         """Advance one of its own solutions under mean rates (m/s), or raise `StepFailure`."""
+
+    def lasting_error(self, rates: np.ndarray) -> np.ndarray:
+        """(k,) what is left at the last step's end of an error in its rates of storage."""

@@ -82,6 +82,26 @@ class Rain:
         rates, durations = self._pieces(start, end)
         return float(durations[rates > 0].sum())
 
+    def dry_until(self, start: float) -> float:
+        """The time, s, at which rain next falls; `start` if it is raining, and inf if it never does.
+
+        Parameters
+        ----------
+        start
+            A time, s.
+        """
+        begins, ends = self._showers
+        shower = np.searchsorted(ends, start, side="right")
+        return max(start, float(begins[shower])) if shower < len(ends) else math.inf
+
+    @cached_property
+    def _showers(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.times[:-1][self.rates > 0], self.times[1:][self.rates > 0]
+
+    @cached_property
+    def _totals(self) -> np.ndarray:
+        return np.r_[0.0, np.cumsum(self.rates * np.diff(self.times))]
+
     def even_until(self, start: float, end: float, slack: float) -> float:
         """The time, s, up to which one mean rate can stand for the rain from `start`.
 
@@ -92,11 +112,12 @@ class Rain:
         slack
             By how much the cumulative rain at the mean rate may differ from the true one, m.
         """
-        first = np.searchsorted(self._changes, start, side="right")
-        stops = np.append(self._changes[first : np.searchsorted(self._changes, end)], end)
-        if len(stops) == 1:
+        first, last = self._changes.searchsorted(start, "right"), self._changes.searchsorted(end)
+        if last <= first:
             return end
-        totals = np.cumsum(list(map(self.depth, np.r_[start, stops[:-1]], stops)))
+        stops = np.append(self._changes[first:last], end)
+        totals = np.interp(stops, self.times, self._totals)
+        totals -= np.interp(start, self.times, self._totals)
         elapsed = stops - start
         too_high = totals / elapsed > np.minimum.accumulate((totals + slack) / elapsed)
         too_low = totals / elapsed < np.maximum.accumulate((totals - slack) / elapsed)

@@ -8,11 +8,14 @@ from stability.layout import FieldTables, SectionTables
 from stability.model import Slope
 from stability.section import build_field
 
-_BLOCK = 64
+BLOCK = 64
+
+
+def even_blocks(count: int) -> Iterator[slice]:
+    edges = np.linspace(0, count, -(-count // BLOCK) + 1).round().astype(int)
+    return map(slice, edges[:-1], edges[1:])
 
 
 def time_blocks(slope: Slope, section: SectionTables) -> Iterator[tuple[slice, FieldTables]]:
-    count = len(slope.times)
-    edges = np.linspace(0, count, -(-count // _BLOCK) + 1).round().astype(int)
-    for block in map(slice, edges[:-1], edges[1:]):
+    for block in even_blocks(len(slope.times)):
         yield block, build_field(slope, section, block)

@@ -1,11 +1,22 @@
 """The lowest FS met so far in one block of times, overall and under each station."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
 from stability.compiling import kernel
 from stability.evaluation import Evaluator
+
+# A surface that leads under some station is passed on if no other comes this close to it there.
+_CLOSE_TO_LEADER = 1.005
+
+
+class Surfaces(NamedTuple):
+    rows: Array
+    extents: Array  # (n, 2): from where to where along x
 
 
 def stations_of(length: float) -> Array:
@@ -23,10 +34,27 @@ def _lower(along: Array, first: Array, last: Array, fs: Array) -> None:
                 here[t] = mine[t] if mine[t] < here[t] else here[t]
 
 
+@kernel
+def _cover(along: Array, covered: Array, first: Array, last: Array, fs: Array, kept: Array) -> None:
+    """Also keep each surface that leads where none kept so far is close, and lower `covered`."""
+    for n in range(len(fs)):
+        needed = 0
+        for station in range(first[n], last[n] + 1):
+            for t in range(fs.shape[1]):
+                leads = fs[n, t] <= along[station, t] < np.inf
+                needed += leads & (np.float32(_CLOSE_TO_LEADER) * fs[n, t] < covered[station, t])
+        kept[n] |= needed > 0
+        if kept[n]:
+            _lower(covered, first[n : n + 1], last[n : n + 1], fs[n : n + 1])
+
+
 class Minima:
     """Nothing here ever rises, so more surfaces can only lower what is reported."""
 
-    def __init__(self, evaluator: Evaluator, mapped: bool = True) -> None:
+    def __init__(
+        self, evaluator: Evaluator, mapped: bool = True, keeps_trials: bool = False
+    ) -> None:
+        self._trials: list[tuple[Surfaces, Array]] | None = [] if keeps_trials else None
         self.evaluator, self.mapped = evaluator, mapped
         self.stations = stations_of(evaluator.section.x[-1])
         self.fs = np.full(evaluator.times, np.inf)
@@ -48,7 +76,10 @@ class Minima:
         fs = self.evaluator.through_time(rows)
         if not len(rows):
             return fs
-        first, last = self.spans(rows[:, at.LEFT : at.RIGHT + 1] if extents is None else extents)
+        extents = rows[:, at.LEFT : at.RIGHT + 1] if extents is None else extents
+        first, last = self.spans(extents)
+        if self._trials is not None:
+            self._trials.append((Surfaces(rows, extents), fs))
         if self.mapped:
             _lower(self._along, first, last, fs)
         times = np.arange(len(self.fs))
@@ -63,6 +94,19 @@ class Minima:
             if value < self.fs[time]:
                 self.fs[time], self.rows[time] = value, rows[n]
         return fs
+
+    def leaders(self) -> Iterator[Surfaces]:
+        """The critical surface at each time, and enough others to stand for `fs_along`."""
+        assert self._trials is not None
+        critical = {row.tobytes() for row in self.rows if row is not None}
+        covered = np.full_like(self._along, np.inf)
+        for (rows, extents), fs in reversed(self._trials):  # the later ones are the better
+            first, last = self.spans(extents)
+            kept = np.array([row.tobytes() in critical for row in rows])
+            critical -= {row.tobytes() for row in rows[kept]}
+            _cover(self._along, covered, first, last, fs, kept)
+            if kept.any():
+                yield Surfaces(rows[kept], extents[kept])
 
     def fs_along(self) -> Array:
         """(times, stations). Its least value is fs, whatever single precision made of it."""

@@ -133,7 +133,7 @@ def _extras(slope: Slope, x: Array, ground: Array) -> Array:
     return extras
 
 
-def build_field(slope: Slope, section: SectionTables, times: slice) -> FieldTables:
+def build_field(slope: Slope, section: SectionTables, times: slice | Array) -> FieldTables:
     field = slope.water
     nothing = np.empty((0, 1), np.float32)
     if not isinstance(field, PressureField):

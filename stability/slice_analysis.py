@@ -1,12 +1,13 @@
 """An analysis by a method of slices: the searches, the user's surfaces and the verdict."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from stability import arcs, diagnosis
-from stability.blocks import time_blocks
+from stability.blocks import BLOCK, time_blocks
 from stability.checks import Array
 from stability.circle_search import CircleSearch
 from stability.evaluation import Evaluator
@@ -14,6 +15,7 @@ from stability.given import circle_rows, given_rows
 from stability.layout import FieldTables
 from stability.limits import Limits
 from stability.loaded import LoadedMethod
+from stability.long_record import LongRecord
 from stability.minima import Minima
 from stability.model import PressureField, Slope
 from stability.polyline_search import PolylineSearch
@@ -62,17 +64,13 @@ class SliceAnalysis:
         fs, surfaces, along = [], [], []
         rejected: Counter[str] = Counter()
         tried = 0
-        for block, field in time_blocks(self.slope, self.section):
-            evaluator = self.evaluator(field)
-            minima = Minima(evaluator, mapped)
-            self.explore(self.grids, minima, self.slope.times[block])
-            rejected += evaluator.rejected
-            tried += evaluator.trials
-            fs.append(minima.fs)
-            along.append(minima.fs_along())
-            for row in minima.rows:
-                points = None if row is None else evaluator.outline(row)
-                surfaces.append(None if points is None else points + self.origin)
+        for minima, is_reported in self._minima(mapped):
+            rejected += minima.evaluator.rejected
+            tried += minima.evaluator.trials
+            if is_reported:
+                fs.append(minima.fs)
+                along.append(minima.fs_along())
+                surfaces += self._outlines(minima)
         return Result(
             times=self.slope.times,
             fs=np.concatenate(fs),
@@ -83,6 +81,27 @@ class SliceAnalysis:
             warnings=self.warnings,
             surfaces_tried=tried,
         )
+
+    def _minima(self, mapped: bool) -> Iterator[tuple[Minima, bool]]:
+        """Those of each block of times in order, and False with those of preliminary searches."""
+        if self.grids and len(self.slope.times) > BLOCK:
+            record = LongRecord(self, mapped)
+            yield from ((minima, True) for minima in record.run())
+            yield from ((minima, False) for minima in record.searches)
+            return
+        for block, field in time_blocks(self.slope, self.section):
+            minima = Minima(self.evaluator(field), mapped)
+            self.explore(self.grids, minima, self.slope.times[block])
+            yield minima, True
+
+    def _outlines(self, minima: Minima) -> list[Array | None]:
+        drawn: dict[bytes, Array | None] = {b"": None}
+        keys = [b"" if row is None else row.tobytes() for row in minima.rows]
+        for key, row in zip(keys, minima.rows, strict=True):
+            if row is not None and key not in drawn:
+                points = minima.evaluator.outline(row)
+                drawn[key] = None if points is None else points + self.origin
+        return [drawn[key] for key in keys]
 
     @property
     def warnings(self) -> tuple[str, ...]:

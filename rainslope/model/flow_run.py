@@ -64,7 +64,9 @@ class FlowRun:
             storm.all_times(self.output_every),
             flow.options,
         )
-        states = with_peaks(seepage.simulate(*job, every_step=True, fixed_until=ends), depth, cover)
+        lumped = flow.options.formulation == "lumped"
+        steps = seepage.simulate(*job, True, fixed_until=ends, interpolate_when_dry=lumped)
+        states = with_peaks(steps, depth, cover)
         watch = PeakWatch(x, depth, cover)
         for state in states:
             watch.note(state)

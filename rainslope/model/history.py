@@ -13,14 +13,15 @@ from rainslope.model.slope import SlopeModel
 from rainslope.store.assessment import Assessment
 from rainslope.store.records import Record
 
-WINDOW = 128
+WINDOW = 128  # times, at least
+_WINDOW_VALUES = 4_000_000  # of pressure, since a longer window saves searches but takes memory
 _NOTABLE_FALL = 0.002  # of FS, in the last tenth of the record
 
 
-def windows(count: int) -> Iterator[slice]:
+def windows(count: int, length: int = WINDOW) -> Iterator[slice]:
     """Each window starts on the last time of the one before, so that no interval is skipped."""
-    for first in range(0, max(count - 1, 1), WINDOW - 1):
-        yield slice(first, min(first + WINDOW, count))
+    for first in range(0, max(count - 1, 1), length - 1):
+        yield slice(first, min(first + length, count))
 
 
 def first_failure(times: Array, fs: Array) -> Array:
@@ -81,7 +82,7 @@ def assess(
     warnings: list[str] = []
     without_suction = np.inf
     rejected: Counter[str] = Counter()
-    for window in windows(len(times)):
+    for window in windows(len(times), max(WINDOW, _WINDOW_VALUES // model.field_size)):
         heads = pressures(window)
         result = model.analyse(times[window], heads)
         bare, doubts = _lowest_without_suction(model, times[window], heads)

@@ -60,6 +60,11 @@ class SlopeModel:
         laws = [self.settings.laws[name].build() for name in self.layers.soils]
         return Columns(self.section, self.layers, self.mesh, laws)
 
+    @property
+    def field_size(self) -> int:
+        """The values of pressure that an analysis holds for each time."""
+        return self.columns.z.size if self.config.water == "computed" else len(self.mesh.edges)
+
     @cached_property
     def search(self) -> stability.Search:
         config = self.config
@@ -102,7 +107,7 @@ class SlopeModel:
 
     def analyse(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Result:
         with as_section_error():
-            return self._analyse(self.slope(times, on_edges))
+            return self._analyse(self.slope(times, on_edges), self.search)
 
     def analyse_variants(
         self,
@@ -131,12 +136,14 @@ class SlopeModel:
         wettest = wettest_times(on_edges, self._weight_follows_water)
         with as_section_error():
             slope = replace(self.slope(times[wettest], on_edges[wettest]), suction="none")
-            return self._analyse(slope)
+            # Just under 1, the search is the same but for its last step, along the section.
+            effort = self.search.effort if self.search.effort != 1 else 0.999
+            return self._analyse(slope, replace(self.search, effort=effort))
 
-    def _analyse(self, slope: stability.Slope) -> stability.Result:
-        result = stability.analyse(slope, self.method, self.search)
+    def _analyse(self, slope: stability.Slope, search: stability.Search) -> stability.Result:
+        result = stability.analyse(slope, self.method, search)
         if relief := self._micro_relief:
-            smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+            smooth, search = relief.removed_from(slope), replace(search, surfaces=())
             return relief.lower_of(result, stability.analyse(smooth, self.method, search))
         return result
 

@@ -79,7 +79,7 @@ class Sizes:
 
     def rows(self, cover: Array) -> Rows:
         settings = self.settings
-        top = settings.top_row or np.clip(0.01 * np.sqrt(cover), 0.005, 0.025)
+        top = settings.top_row or np.clip(0.025 * cover, 0.005, 0.04)
         thickest = np.maximum(cover / ROWS_ACROSS_COVER, np.minimum(top, 0.01))
         thickest = np.minimum(thickest, settings.size or np.inf)
         rate = max(float(np.log(settings.growth)), 1e-9)

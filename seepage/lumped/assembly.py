@@ -4,46 +4,49 @@ The kernels work only on flagged nodes, so the parts of a section that are at re
 `neighbours`, `mirror` and the layout of `jacobian` are those of `EdgeSystem`.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from seepage.compiling import ROUND_OFF, Record, inlined, kernel
-from seepage.lumped.flows import link_flow, pooled_flow
+from seepage.lumped.flows import outflow
 from seepage.lumped.outline import add_inflow
 from seepage.soil_tables import look_up
 from seepage.sparse_lu import DIAGONAL
 
 
-@kernel
-def apply_soil_laws(
-    moved: np.ndarray,
-    nodes: np.ndarray,
-    volumes: np.ndarray,
-    soils: np.ndarray,
-    neighbours: np.ndarray,
-    outdated: np.ndarray,
-) -> None:
-    """Update K and the water where the head has moved, and flag the equations that use them.
+@inlined
+def apply_soil_laws(node: Record, volume: Record, soils: np.ndarray, centring: np.ndarray) -> None:
+    """Bring a node's K and its water up to date with its head.
 
     water = sum over both sides of area (theta(psi) - theta_r)
     """
-    for i in range(np.uint64(len(moved))):
-        if not moved[i]:
-            continue
-        moved[i] = False
-        outdated[i] = True
-        for link in range(4):
-            outdated[neighbours[i, link]] = True
-        node, area, region = nodes[i], volumes[i].area, volumes[i].region
-        water, capacity, k, dk_dpsi = look_up(soils[region[0]], node.psi)
-        node.sides[0].k, node.sides[0].dk_dpsi = k, dk_dpsi
-        node.water, node.capacity = area[0] * water, area[0] * capacity
-        if region[1] != region[0]:
-            water, capacity, k, dk_dpsi = look_up(soils[region[1]], node.psi)
-        node.sides[1].k, node.sides[1].dk_dpsi = k, dk_dpsi
-        node.water += area[1] * water
-        node.capacity += area[1] * capacity
+    laws = look_up(soils[volume.region[0]], node.psi)
+    node.water = node.capacity = 0.0
+    for number in range(2):
+        if number and volume.region[1] != volume.region[0]:
+            laws = look_up(soils[volume.region[1]], node.psi)
+        node.water += volume.area[number] * laws.water
+        node.capacity += volume.area[number] * laws.capacity
+        side, table = node.sides[number], volume.centring_table[number]
+        side.k, side.dk_dpsi, side.potential = laws.k, laws.dk_dpsi, laws.potential
+        side.dcentring_dpsi = centring[table, laws.interval, 1] if laws.beyond > 0 else 0.0
+        side.centring = centring[table, laws.interval, 0] - side.dcentring_dpsi * laws.beyond
+
+
+@kernel
+def load_heads(
+    chosen: np.ndarray,
+    heads: np.ndarray,
+    nodes: np.ndarray,
+    volumes: np.ndarray,
+    soils: np.ndarray,
+    centring: np.ndarray,
+) -> None:
+    for i in chosen:
+        if nodes[i].psi != heads[i]:
+            nodes[i].psi = heads[i]
+            apply_soil_laws(nodes[i], volumes[i], soils, centring)
 
 
 @kernel
@@ -52,12 +55,10 @@ def assemble(
     nodes: np.ndarray,
     old_water: np.ndarray,
     volumes: np.ndarray,
-    soils: np.ndarray,
     neighbours: np.ndarray,
     mirror: np.ndarray,
     transmissions: np.ndarray,
     opposite_transmissions: np.ndarray,
-    tightness: np.ndarray,
     outline: np.ndarray,
     inverse_dt: float,
     tolerance: float,
@@ -69,7 +70,7 @@ def assemble(
 
         residual = storage + outflow - inflow
         storage  = (water - old_water) / dt
-        outflow  = sum over the node's links of T K (H_i - H_j)
+        outflow  = sum over the node's links of T link_flow
 
     The inflow is that across the outline. `Links` describes the arrays on links.
     """
@@ -84,37 +85,18 @@ def assemble(
         residual = (node.water - old_water[i]) * inverse_dt
         diagonal = node.capacity * inverse_dt
 
-        # Outflow into the cell on each side, through the links a and b
+        # Outflow into the cell on each side
         conductance = 0.0
         for side in range(2):
-            own, a, b = node.sides[side], 2 * side, 2 * side + 1
-            if len(opposite_transmissions) and not math.isnan(opposite_transmissions[i, side]):
-                node_a, node_b = nodes[neighbours[i, a]], nodes[neighbours[i, b]]
-                flow, outflow_per_k, by_psi, jacobian[i, a], jacobian[i, b] = pooled_flow(
-                    (node, node_a, node_b),
-                    (own, _facing(node_a, mirror[i, a]), _facing(node_b, mirror[i, b])),
-                    (transmissions[i, a], transmissions[i, b], opposite_transmissions[i, side]),
-                )
-                residual += flow
-                diagonal += by_psi + outflow_per_k * own.dk_dpsi
-                conductance += abs(by_psi)
-            else:
-                soil = soils[volume.region[side]]
-                tight = tightness[i, side] if len(tightness) else 0.0
-                outflow_per_k = 0.0
-                for link in range(a, b + 1):
-                    other, transmission = nodes[neighbours[i, link]], transmissions[i, link]
-                    facing = _facing(other, mirror[i, link])
-                    flow, flow_per_k, k_i, k_j = link_flow(
-                        node, other, own, facing, transmission, tight, soil
-                    )
-                    residual += flow
-                    diagonal += k_i * transmission
-                    conductance += k_i * abs(transmission)
-                    outflow_per_k += max(flow_per_k, 0.0)
-                    jacobian[i, link] = facing.dk_dpsi * min(flow_per_k, 0.0) - k_j * transmission
-                diagonal += outflow_per_k * own.dk_dpsi
-            equation.outflow_per_k[side] = outflow_per_k
+            flow, own, by_psi_a, by_psi_b = outflow(
+                i, side, nodes, volume, neighbours, mirror, transmissions, opposite_transmissions
+            )
+            residual += flow
+            jacobian[i, 2 * side], jacobian[i, 2 * side + 1] = by_psi_a, by_psi_b
+            diagonal += own.per_k * node.sides[side].dk_dpsi + own.through_potential + own.linear
+            conductance += own.through_potential + abs(own.linear)
+            equation.outflow_per_k[side] = own.per_k
+            equation.through_potential[side] = own.through_potential
 
         allowed = _allowed_residual(node, volume.size, conductance, inverse_dt, tolerance)
         # Keeps the matrix regular in a saturated or a very dry soil
@@ -138,12 +120,6 @@ def assemble(
 
 
 @inlined
-def _facing(neighbour: Record, link_back: int) -> Record:
-    """A neighbour's side in the shared cell. Its links 0 and 1 are on side 0, 2 and 3 on side 1."""
-    return neighbour.sides[np.uint64(link_back >> 1)]
-
-
-@inlined
 def _allowed_residual(
     node: Record, size: float, conductance: float, inverse_dt: float, tolerance: float
 ) -> float:
@@ -153,19 +129,41 @@ def _allowed_residual(
     return allowed + ROUND_OFF * (conductance * (1 + abs(node.psi)) + node.water * inverse_dt)
 
 
+class Misfit(NamedTuple):
+    """How far the equations are from being solved. Flows are in m2/s."""
+
+    worst: float  # the largest ratio of a residual to the allowed one
+    where: int  # its node
+    imbalance: float  # the sum of all residuals
+    turnover: float  # what crosses the outline or, if that is more, the absolute changes in storage
+    storage_round_off: float
+    outline_round_off: float  # what round-off in the heads moves across the outline even at rest
+
+
 @kernel
 def measure_residuals(
-    equations: np.ndarray, negligible: float, right_side: np.ndarray
-) -> tuple[float, int, float]:
-    """The largest ratio of residual to allowed residual, its node, and the sum of all residuals.
-
-    Also sets right_side = -residual, or 0 where that ratio is at most `negligible`.
-    """
-    worst, where, total = 0.0, 0, 0.0
-    for i in range(len(equations)):
+    touched: np.ndarray,
+    total: float,
+    water: float,
+    equations: np.ndarray,
+    nodes: np.ndarray,
+    old_water: np.ndarray,
+    outline: np.ndarray,
+    inverse_dt: float,
+) -> Misfit:
+    """`total` and `water` are the residuals and the water of the nodes that are not `touched`."""
+    worst, where, stored = 0.0, np.uint32(0), 0.0
+    for i in touched:
         residual, allowed = equations[i].residual, equations[i].allowed
         total += residual
-        right_side[i] = -residual if abs(residual) > negligible * allowed else 0.0
+        stored += abs(nodes[i].water - old_water[i])
+        water += nodes[i].water
         if abs(residual) > worst * allowed:
             worst, where = abs(residual) / allowed, i
-    return worst, where, total
+    crossing = round_off = 0.0
+    for edge in outline:
+        crossing += abs(edge.inflow)
+        if edge.held or edge.leakance > 0:
+            round_off += equations[edge.node].conductance * (1 + abs(nodes[edge.node].psi))
+    turnover = max(crossing, stored * inverse_dt)
+    return Misfit(worst, where, total, turnover, 1e-15 * water * inverse_dt, ROUND_OFF * round_off)

@@ -1,12 +1,28 @@
 """The flow between the edges of a cell, and its derivatives.
 
-H = psi + z is total head, and T the transmission of the link between two edges.
+H = psi + z is total head, T the transmission of the link between two edges, and P the matric flux
+potential: the integral of K over psi.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from seepage.compiling import Record, inlined, kernel
-from seepage.soil_tables import look_up_potential
+from seepage.compiling import Record, helper, inlined
+
+
+class Dependence(NamedTuple):
+    """How a link's flow from one of its ends, over T, rises with that end's head:
+
+    d flow / d psi = per_k dK/dpsi + through_potential + linear
+
+    `through_potential` varies with that end's K, as dP/dpsi does, and `linear` does not.
+    """
+
+    per_k: float
+    through_potential: float
+    linear: float
 
 
 @inlined
@@ -17,79 +33,105 @@ def head_difference(node: Record, other: Record) -> float:
 
 @inlined
 def link_flow(
-    node: Record,
-    other: Record,
-    own_side: Record,
-    other_side: Record,
-    transmission: float,
-    tightness: float,
-    soil: Record,
-) -> tuple[float, float, float, float]:
-    """The flow from node i to node j, with K from the upstream node:
+    excess: float, fall: float, upper: Record, lower: Record, centred_fall: float
+) -> tuple[float, Dependence, Dependence]:
+    """The flow over T from an upper to a lower node, and how it depends on each.
 
-        flow = T K (H_i - H_j) - tightness T upstream_excess
+    `excess` is psi_upper - psi_lower, `fall` is z_upper - z_lower, and `upper` and `lower` are the
+    nodes' sides in the link's cell.
 
-    Also returns its derivative by the upstream K, and K_i and K_j such that, at constant upstream
-    K, d flow / d psi_i = T K_i and d flow / d psi_j = -T K_j.
+        the upper is wetter:  P_u - P_l + fall K_u - min(fall, centred_fall) (C_u - C_l)
+        water drains down:    K_u (excess + fall)
+        water rises:          (P_u - P_l) / excess (excess + fall)
+
+    Suction moves water by the drop in P, which is exact however dry the other end is. C, of
+    `centring`, moves gravity's K from the upper node towards the middle of the link. The flow is
+    zero at rest, and never falls as its source gets wetter or its sink drier.
     """
-    flow_per_k = transmission * head_difference(node, other)
-    k = own_side.k if flow_per_k > 0 else other_side.k
-    if flow_per_k == 0:
-        k = max(k, own_side.k)
-    flow, k_i, k_j = k * flow_per_k, k, k
-    if tightness > 0:
-        excess, capillary_drop, excess_k_i, excess_k_j = upstream_excess(
-            soil, node.psi, other.psi, node.z - other.z
+    difference = excess + fall
+    # The limits on the drop in P only remove round-off, which matters where two heads are close.
+    drop = upper.potential - lower.potential
+    if excess >= 0:
+        drop = min(max(drop, lower.k * excess), upper.k * excess)
+        centred = min(fall, centred_fall)
+        return (
+            drop + fall * upper.k - centred * (upper.centring - lower.centring),
+            Dependence(fall, upper.k - centred * upper.dcentring_dpsi, 0.0),
+            Dependence(0.0, lower.k - centred * lower.dcentring_dpsi, 0.0),
         )
-        flow -= tightness * transmission * excess
-        flow_per_k -= tightness * transmission * capillary_drop
-        k_i, k_j = k - tightness * excess_k_i, k - tightness * excess_k_j
-    return flow, flow_per_k, k_i, k_j
-
-
-@kernel
-def upstream_excess(
-    soil: Record, psi: float, other_psi: float, fall: float
-) -> tuple[float, float, float, float]:
-    """By how much upstream K overstates the flow to a node that lies `fall` m lower, over T.
-
-    Gravity moves water at the upstream K, but suction only by the drop in the matric flux
-    potential P. With psi the upstream head, and d the part of H_i - H_j that is due to suction:
-
-        excess = K(psi) d - (P(psi) - P(psi - d))
-
-    Returns the excess and d, both positive from this node to the other, and then the excess of K
-    at this node and at the other.
-    """
-    difference = (psi - other_psi) + fall
-    sign, upstream_psi = (1.0, psi) if difference > 0 else (-1.0, other_psi)
-    capillary_drop = abs(difference) - max(sign * fall, 0.0)
-    if capillary_drop <= max(upstream_psi, 0.0):
-        return 0.0, 0.0, 0.0, 0.0
-    wet_potential, wet_k = look_up_potential(soil, upstream_psi)
-    dry_potential, dry_k = look_up_potential(soil, upstream_psi - capillary_drop)
-    excess = wet_k * capillary_drop - (wet_potential - dry_potential)
     if difference > 0:
-        return excess, capillary_drop, 0.0, wet_k - dry_k
-    return -excess, -capillary_drop, wet_k - dry_k, 0.0
+        return (
+            upper.k * difference,
+            Dependence(difference, upper.k, 0.0),
+            Dependence(0.0, 0.0, upper.k),
+        )
+    inverse = 1 / excess
+    mean_k, rising = min(max(drop * inverse, upper.k), lower.k), difference * inverse
+    return (
+        mean_k * difference,
+        Dependence(0.0, upper.k * rising, mean_k * (1 - rising)),
+        Dependence(0.0, lower.k * rising, mean_k * (1 - rising)),
+    )
 
 
-@kernel
-def upstream_excess_in_cells(
-    soils: np.ndarray, regions: np.ndarray, psi: np.ndarray, z: np.ndarray
-) -> np.ndarray:
-    """(m, 3): `upstream_excess` from each edge of each cell to the next."""
-    excess = np.zeros(psi.shape)
-    for cell in range(len(psi)):
-        soil = soils[regions[cell]]
-        for i in range(3):
-            j = (i + 1) % 3
-            fall = z[cell, i] - z[cell, j]
-            excess[cell, i] = upstream_excess(soil, psi[cell, i], psi[cell, j], fall)[0]
-    return excess
+@inlined
+def outflow(
+    i: int,
+    side: int,
+    nodes: np.ndarray,
+    volume: Record,
+    neighbours: np.ndarray,
+    mirror: np.ndarray,
+    transmissions: np.ndarray,
+    opposite_transmissions: np.ndarray,
+) -> tuple[float, Dependence, float, float]:
+    """The flow from node i into the cell on one side, through its links to the nodes a and b.
+
+    Also returns how it depends on node i, and its derivatives by psi_a and psi_b.
+    """
+    a, b = np.uint64(2 * side), np.uint64(2 * side + 1)
+    node, node_a, node_b = nodes[i], nodes[neighbours[i, a]], nodes[neighbours[i, b]]
+    own, t_a, t_b = node.sides[side], transmissions[i, a], transmissions[i, b]
+    side_a, side_b = _facing(node_a, mirror[i, a]), _facing(node_b, mirror[i, b])
+    if len(opposite_transmissions) and not math.isnan(opposite_transmissions[i, side]):
+        flow, per_k, by_psi, by_psi_a, by_psi_b = pooled_flow(
+            (node, node_a, node_b),
+            (own, side_a, side_b),
+            (t_a, t_b, opposite_transmissions[i, side]),
+        )
+        return flow, Dependence(per_k, 0.0, by_psi), by_psi_a, by_psi_b
+    to_a, on_a, by_psi_a = _flow_to(node, node_a, own, side_a, volume.centred_fall[side])
+    to_b, on_b, by_psi_b = _flow_to(node, node_b, own, side_b, volume.centred_fall[side])
+    both = Dependence(
+        t_a * on_a.per_k + t_b * on_b.per_k,
+        t_a * on_a.through_potential + t_b * on_b.through_potential,
+        t_a * on_a.linear + t_b * on_b.linear,
+    )
+    return t_a * to_a + t_b * to_b, both, t_a * by_psi_a, t_b * by_psi_b
 
 
-@kernel
+@inlined
+def _facing(neighbour: Record, link_back: int) -> Record:
+    """A neighbour's side in the shared cell. Its links 0 and 1 are on side 0, 2 and 3 on side 1."""
+    return neighbour.sides[np.uint64(link_back >> 1)]
+
+
+@inlined
+def _flow_to(
+    node: Record, other: Record, own: Record, facing: Record, centred_fall: float
+) -> tuple[float, Dependence, float]:
+    """`link_flow` from `node`, how it depends on `node`, and its derivative by the other head."""
+    excess, fall = node.psi - other.psi, node.z - other.z
+    if fall > 0 or (fall == 0 and excess >= 0):
+        flow, on_node, on_other = link_flow(excess, fall, own, facing, centred_fall)
+    else:
+        flow, on_other, on_node = link_flow(-excess, -fall, facing, own, centred_fall)
+        flow = -flow
+    by_other = on_other.per_k * facing.dk_dpsi + on_other.through_potential + on_other.linear
+    return flow, on_node, -by_other
+
+
+@helper
 def pooled_flow(
     nodes: tuple[Record, Record, Record],
     sides: tuple[Record, Record, Record],

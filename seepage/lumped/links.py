@@ -26,12 +26,12 @@ class Links:
     shares
         (m, 3): the share of each cell in which each of its edges stores water.
     transmissions
-        (e, 4): T to each neighbour. This and the next two are in the linear system's order.
+        (e, 4): T to each neighbour. This and the next are in the linear system's order.
     opposite_transmissions
         (e, 2): T between the other two edges of the cell on each side, or NaN if that cell is not
         pooled. Empty if no cell is.
-    tightness
-        (e, 2): `contacts.tightness` on each side. Empty if it is zero everywhere.
+    falls
+        (m,): the fall of the link in each cell along which gravity moves the most water, m.
     """
 
     def __init__(self, problem: Problem, system: EdgeSystem) -> None:
@@ -48,11 +48,13 @@ class Links:
         ratios = contact_ratios(problem)
         stores = own * ratios
         self.shares = stores / stores.sum(axis=1, keepdims=True)
-        self._tightness = tight = tightness(problem, ratios)
-        self.tightness = tight[mesh.edge_cells[system.order]][: None if tight.any() else 0]
+        self._tightness = tightness(problem, ratios)
 
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
+        z = mesh.midpoints[mesh.cell_edges, 1]
+        falls = np.abs(z - z[:, _NEXT])
+        self.falls = falls[np.arange(len(z)), (self._monotone * falls).argmax(axis=1)]
         self._has_negative = (self._exact < 0).any(axis=1) & (anisotropy != 1)
         self.any_negative = bool(self._has_negative.any())
         self._least_conductivity = DRY_CONDUCTIVITY * problem.cell_values("ks")
@@ -109,32 +111,13 @@ class Links:
 
     def _pool(self, pooled: np.ndarray) -> None:
         self.pooled, present = pooled, self._sides >= 0
-        links, (cells, edges) = self._in_use(pooled), np.divmod(self._sides, 3)
+        links = np.where(pooled[:, None], self._exact, self._monotone)
+        cells, edges = np.divmod(self._sides, 3)
         pairs = np.stack([links[cells, edges], links[cells, edges - 1]], axis=-1)
         self.transmissions = (pairs * present[..., None]).reshape(-1, 4)
         # The link between a pooled cell's other two edges
         opposites = np.where(present & pooled[cells], links[cells, edges - 2], np.nan)
         self.opposite_transmissions = opposites[: len(opposites) if pooled.any() else 0]
-
-    def _in_use(self, pooled: np.ndarray) -> np.ndarray:
-        return np.where(pooled[:, None], self._exact, self._monotone)
-
-    def outflows(
-        self,
-        total_head: np.ndarray,
-        conductivity: np.ndarray,
-        upstream_excess: np.ndarray,
-        pooled: np.ndarray,
-    ) -> np.ndarray:
-        """(m, 3): the flow from each edge into its cell, m2/s, by the equations of `flows`."""
-        flow_per_k = self._in_use(pooled) * (total_head - total_head[:, _NEXT])
-        flow = flow_per_k * np.where(flow_per_k > 0, conductivity, conductivity[:, _NEXT])
-        flow -= self._tightness[:, None] * self._monotone * upstream_excess
-        net = flow_per_k - np.roll(flow_per_k, 1, axis=1)
-        given, taken = conductivity * net.clip(min=0), net.clip(max=0)
-        share = taken / np.minimum(taken.sum(axis=1, keepdims=True), -1e-300)
-        from_pool = given - share * given.sum(axis=1, keepdims=True)
-        return np.where(pooled[:, None], from_pool, flow - np.roll(flow, 1, axis=1))
 
 
 def _without_negative_links(links: np.ndarray, own: np.ndarray) -> np.ndarray:

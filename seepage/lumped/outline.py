@@ -1,10 +1,10 @@
 """The inflow across the outline, and the seepage condition. An outline edge has only side 0."""
 
 from seepage.boundary import FADING_SHARE
-from seepage.compiling import ROUND_OFF, Record, inlined, kernel
+from seepage.compiling import ROUND_OFF, Record, inlined
 
 
-@kernel
+@inlined
 def actual_evaporation(potential: float, suction_limit: float, psi: float) -> tuple[float, float]:
     """The evaporation and its derivative by psi:
 
@@ -48,6 +48,7 @@ def add_inflow(
         inflow, evaporation = (inflow + evaporation) - reaching, reaching
     edge.evaporation = evaporation
     edge.held = edge.fixed or _is_ponded(psi, edge.limit, drawn, inflow)
+    edge.capped = False
     edge.inflow = drawn if edge.held else inflow
     equation.residual = drawn - edge.inflow
     return diagonal

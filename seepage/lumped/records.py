@@ -12,13 +12,24 @@ CONTROL_VOLUME = np.dtype(
     [
         ("area", float, 2),  # m2 on each side; 0 where there is no cell
         ("size", float),  # m2: a third of the adjacent cells, which scales the tolerance
+        ("centred_fall", float, 2),  # m: the fall for which each side's centring table is made
+        ("centring_table", np.uint32, 2),
         ("region", np.uint32, 2),  # the soil on each side
         ("outline_index", np.int32),  # the node's OUTLINE_EDGE; -1 inside the mesh
     ],
     align=True,
 )
 
-SIDE = np.dtype([("k", float), ("dk_dpsi", float)], align=True)  # conductivity, m/s, and 1/s
+SIDE = np.dtype(
+    [
+        ("k", float),  # conductivity, m/s
+        ("dk_dpsi", float),
+        ("potential", float),  # the integral of K over psi, m2/s
+        ("centring", float),  # C of `centring`, m/s
+        ("dcentring_dpsi", float),
+    ],
+    align=True,
+)
 
 # A node's head, and the soil laws at that head
 NODE = np.dtype(
@@ -37,8 +48,9 @@ EQUATION = np.dtype(
     [
         ("residual", float),  # storage + outflow - inflow
         ("allowed", float),  # the residual that counts as converged
-        ("conductance", float),  # d outflow / d psi at constant K
+        ("conductance", float),  # d outflow / d psi, without the terms in dK/dpsi
         ("outflow_per_k", float, 2),  # on each side, the outflow that has this node's K, over K
+        ("through_potential", float, 2),  # the part of the conductance that varies with K
     ],
     align=True,
 )
@@ -53,9 +65,11 @@ OUTLINE_EDGE = np.dtype(
         ("suction_limit", float),
         ("penalty", float),  # gamma times the edge's length; 0 but in the penalty scheme
         ("limit", float),  # the highest pressure head
+        ("node", np.uint32),
         ("fixed", bool),  # whether the head is given
         # Results of assembly
         ("held", bool),  # whether the head is given or at its limit
+        ("capped", bool),  # whether this iteration brings the head to its limit
         ("inflow", float),
         ("evaporation", float),
     ],

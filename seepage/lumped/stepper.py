@@ -1,33 +1,36 @@
 """Newton's method for one time step of the lumped formulation."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seepage.boundary import Boundary
-from seepage.compiling import ROUND_OFF
 from seepage.conditions import Head, heads_at
-from seepage.edge_system import IDENTITY_ROW, EdgeSystem
-from seepage.lumped.assembly import apply_soil_laws, assemble, measure_residuals
+from seepage.edge_system import EdgeSystem
+from seepage.lumped.assembly import Misfit, assemble, measure_residuals
 from seepage.lumped.links import Links
-from seepage.lumped.records import CONTROL_VOLUME, EQUATION, NODE, OUTLINE_EDGE
+from seepage.lumped.moving_part import MovingPart
+from seepage.lumped.records import EQUATION, OUTLINE_EDGE
 from seepage.lumped.solution import LumpedSolution
-from seepage.lumped.update import new_heads, select_nodes
+from seepage.lumped.trend import Trend, carried_share, extrapolate_heads
+from seepage.lumped.update import cap_outline, update_heads
+from seepage.lumped.volumes import ControlVolumes
 from seepage.problem import Options, Problem
 from seepage.rounding import ROUNDING_WARNING, Rounding
-from seepage.soil_tables import DRIEST, TabulatedSoils
+from seepage.soil_tables import DRIEST
 from seepage.stepper import StepFailure
 
 MAX_ITERATIONS = 40
 TOLERANCE = 1e-3  # m of head
 BALANCE_TOLERANCE = 3e-7  # of a step's turnover
 ROUND_OFF_ITERATIONS = 3  # after which the balance may also be off by round-off
-# The first iterations skip nodes whose residual is under this share of the allowed one. They stop
-# skipping after SKIPPING_ITERATIONS, or once no residual is over SKIPPING_RATIO times the allowed.
-NEGLIGIBLE_RESIDUAL = 0.03
-SKIPPING_ITERATIONS, SKIPPING_RATIO = 5, 300
+# The first iterations leave the nodes alone that are too nearly balanced to matter even in sum.
+SKIPPING_ITERATIONS = 5
 # Edges on the kink of K at saturation may never converge. After STRICT_ITERATIONS, and if the water
 # balance holds, a residual of RELAXED_RATIO times the allowed one is accepted.
 STRICT_ITERATIONS, RELAXED_RATIO = 8, 30
+NEGLIGIBLE_FILL = 1e-8  # of a pivot; the next iteration makes up for what is left out
 STALLED_SHARE = 0.03  # of the worst residual: above it, a node counts as a cause of a stall
 NEAR_SATURATION = -0.1  # m
 
@@ -49,44 +52,36 @@ def _damping(misfits: list[float]) -> float:
 class LumpedStepper:
     """Newton's method for one step. Arrays on edges are in the linear system's order."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, follows_trend: bool = True) -> None:
         mesh = problem.mesh
+        self._follows_trend, self._second_order = follows_trend, options.time_step is None
         self.problem = problem
         self._tolerance = options.tolerance or TOLERANCE
         self._max_iterations = int(options.max_iterations or MAX_ITERATIONS)
-        self.system = system = EdgeSystem(mesh)
+        self.system = system = EdgeSystem(mesh, NEGLIGIBLE_FILL)
         count = len(mesh.edges)
 
         self.links = Links(problem, system)
-        sides = mesh.edge_sides[system.order]
-        present = sides >= 0
-        cells = np.where(present, sides, sides[:, :1]) // 3
-        self._control_volumes = volumes = np.zeros(count, CONTROL_VOLUME)
-        volumes["region"] = mesh.regions[cells]
-        sizes = (mesh.areas * mesh.widths)[cells] * present
-        volumes["area"] = self.links.shares.ravel()[sides] * sizes
-        volumes["size"] = sizes.sum(axis=1) / 3
+        self._volumes = volumes = ControlVolumes(problem, system, self.links)
+        self.centres, self.volumes = volumes.centres, volumes.records["area"].sum(axis=1)
         self.rounding = Rounding()
-        self._laws = TabulatedSoils(problem.soils, 0.0)
-        self.centres = mesh.midpoints[system.order]
-        self.volumes = volumes["area"].sum(axis=1)
-
-        self._nodes = np.zeros(count, NODE)
-        self._nodes["z"] = self.centres[:, 1]
+        self._laws = volumes.laws(0.0)
+        self._nodes = self._laws.nodes_at(np.zeros(count))
+        self._full = self._nodes["water"].copy()
         self._equations = np.zeros(count, EQUATION)
-        self._moved, self._outdated = np.ones((2, count), bool)
-        self._right_side, self._heads = np.zeros((2, count))
-        self._selected = np.zeros(count, np.uint32)
+        self._outdated = np.ones(count, bool)
+        self._right_side, self._change = np.zeros((2, count))
         self._set_outline(options)
+        self._part = MovingPart(system, self._outline_nodes)
 
     def _set_outline(self, options: Options) -> None:
         self.boundary = boundary = Boundary(self.problem, options)
         count = len(boundary.edges)
-        self._outline_nodes = self.system.rank[boundary.edges].astype(np.uint32)
-        self._held_in_factors = np.zeros(count, bool)
-        self._control_volumes["outline_index"] = -1
-        self._control_volumes["outline_index"][self._outline_nodes] = np.arange(count)
+        self._outline_nodes = self.system.rank[boundary.edges]
+        self._held_in_factors = b""
+        self._volumes.records["outline_index"][self._outline_nodes] = np.arange(count)
         self._outline = outline = np.zeros(count, OUTLINE_EDGE)
+        outline["node"] = self._outline_nodes
         for name in ("leakance", "drainage", "suction_limit", "limit", "fixed"):
             outline[name] = getattr(boundary, name)
         if options.scheme == "penalty":
@@ -94,66 +89,97 @@ class LumpedStepper:
             outline["penalty"] *= boundary.widths
 
     def water_at(self, pressure_head: float) -> np.ndarray:
-        self._load(np.full(len(self.volumes), pressure_head))
-        return self._nodes["water"].copy()
+        return self._laws.water_at(pressure_head)
 
     def start(self, initial: Head | ArrayLike) -> LumpedSolution:
         heads = heads_at(initial, self.problem.mesh.midpoints, "the initial pressure head")
         if heads.min() < -DRIEST:
             raise ValueError(f"an initial pressure head of {heads.min():g} m is beyond oven-dry")
-        heads = heads[self.system.order]
-        self._load(heads)
-        water = self._nodes["water"].copy()
+        self._part.touch_all()
+        self._load(heads[self.system.order])
         # The flows at t = 0 are those that the initial heads drive, without rain.
         self._set_weather(0.0, 0.0)
-        self._assemble(water, 0.0)
+        self._assemble(self._nodes["water"].copy(), 0.0)
         return self._solution(0.0, 0)
 
     def step(
         self, previous: LumpedSolution, duration: float, rain: float, evaporation: float
     ) -> LumpedSolution:
-        boundary = self.boundary
-        heads = previous.heads.copy()
-        heads[self._outline_nodes] = np.where(
-            boundary.fixed, boundary.head, np.minimum(heads[self._outline_nodes], boundary.limit)
+        boundary, weather, outline = self.boundary, (rain, evaporation), self._outline_nodes
+        heads, old_water, carried = previous.heads.copy(), previous.water, 0.0
+        trend = previous.trend
+        # Under evaporation a trend would run on past the suction limit.
+        if trend and not evaporation and all(map(math.isclose, trend.weather, weather)):
+            extrapolate_heads(trend, duration, heads)
+            if self._second_order:
+                carried = carried_share(trend, duration, old_water, self._full)
+                old_water = old_water + carried * duration / trend.duration * trend.water
+        heads[outline] = np.where(
+            boundary.fixed, boundary.head, np.minimum(heads[outline], boundary.limit)
         )
         self._set_weather(rain, evaporation)
         if self._laws.rounding != self.rounding.width:
-            self._laws = TabulatedSoils(self.problem.soils, self.rounding.width)
-            self._moved[:] = True
+            self._laws = self._volumes.laws(self.rounding.width)
+            self._nodes = self._laws.nodes_at(heads)
+            self._part.touch_all()
+        self._inverse_dt = 1 / (duration * (1 - carried))
+        self._part.begin_step(self._inverse_dt)
         self._load(heads)
-        misfits: list[float] = []
-        negligible, reused = NEGLIGIBLE_RESIDUAL, True
-        for iteration in range(self._max_iterations + 1):
-            self._assemble(previous.water, 1 / duration)
-            if iteration % 3 == 2 and _has_stalled(misfits) and self._unpool():
-                self._assemble(previous.water, 1 / duration)
-                reused = True  # so that the new links are factored
-            worst, where, imbalance = measure_residuals(
-                self._equations, negligible, self._right_side
+        new = self._solution(rain, self._solve(old_water, self._inverse_dt))
+        if carried:
+            new.flows = new.flows.blended(previous.flows, carried)
+        if self._follows_trend:
+            new.trend = Trend(
+                duration, weather, new.heads - previous.heads, new.water - previous.water
             )
-            allowed_imbalance = self._allowed_imbalance(previous, duration)
+        return new
+
+    def lasting_error(self, rates: np.ndarray) -> np.ndarray:
+        """What is left of an error in the last step's rates of storage once the soil has responded.
+
+        It is filtered by the step's own matrix. An error in soil that is now full, or that the flow
+        evens out within the step, does not last.
+        """
+        if not self._held_in_factors:  # nothing has moved yet
+            return rates
+        change = rates.copy()
+        change[self._outline_nodes[np.frombuffer(self._held_in_factors, bool)]] = 0
+        self.system.substitute(change)
+        return change * self._nodes["capacity"] * self._inverse_dt
+
+    def _solve(self, old_water: np.ndarray, inverse_dt: float) -> int:
+        """Iterate from the heads that are loaded, and return the number of iterations."""
+        misfits: list[float] = []
+        reused = True
+        for iteration in range(self._max_iterations + 1):
+            misfit = self._assemble(old_water, inverse_dt)
+            if iteration % 3 == 2 and _has_stalled(misfits) and self._unpool():
+                misfit = self._assemble(old_water, inverse_dt)
+                reused = True  # so that the new links are factored
+            allowed_imbalance = BALANCE_TOLERANCE * misfit.turnover + misfit.storage_round_off
             if iteration >= ROUND_OFF_ITERATIONS:
-                allowed_imbalance += self._boundary_round_off()
+                allowed_imbalance += misfit.outline_round_off
+            worst, imbalance = misfit.worst, abs(misfit.imbalance) / allowed_imbalance
             accepted_ratio = 1 if iteration < STRICT_ITERATIONS else RELAXED_RATIO
-            if worst <= accepted_ratio and abs(imbalance) <= allowed_imbalance:
+            if worst <= accepted_ratio and imbalance <= 1:
                 self.rounding.converged(iteration)
-                return self._solution(rain, iteration)
-            if iteration == self._max_iterations or not np.isfinite(imbalance):
+                return iteration
+            if iteration == self._max_iterations or not math.isfinite(imbalance):
                 break
-            if negligible and (worst < SKIPPING_RATIO or iteration >= SKIPPING_ITERATIONS):
-                # The balance, and a small edge beside a large one, need the small residuals too.
-                negligible = 0.0
-                measure_residuals(self._equations, negligible, self._right_side)
-            misfits.append(max(worst, abs(imbalance) / allowed_imbalance))
-            reused = worst < 1 and not reused and self._factors_are_reusable()
+            if self._part.widen(self._equations, self._nodes, allowed_imbalance):
+                self._outdated[self._part.touched] = reused = True
+                self._assemble(old_water, inverse_dt)
+            skipping = iteration < SKIPPING_ITERATIONS
+            negligible = skipping * allowed_imbalance / len(self.volumes)
+            misfits.append(max(worst, imbalance))
+            reused = worst < 1 and not reused and self._held() == self._held_in_factors
             try:
-                self._iterate(1 / duration, negligible, _damping(misfits), reused)
+                self._iterate(inverse_dt, negligible, _damping(misfits), reused)
             except np.linalg.LinAlgError:
                 break
-        if self._nodes["psi"][where] > NEAR_SATURATION:
+        if self._nodes["psi"][misfit.where] > NEAR_SATURATION:
             self.rounding.failed(self.links.any_negative)
-        raise StepFailure(iteration, self.centres[where])
+        raise StepFailure(iteration, self.centres[misfit.where])
 
     def _unpool(self) -> bool:
         """Drop the negative links around the nodes that stall; True if there were any."""
@@ -163,7 +189,9 @@ class LumpedStepper:
         changed = self.links.unpool(
             misfit > max(STALLED_SHARE * misfit.max(), 1), self._conductivity
         )
-        self._outdated |= changed
+        if changed:
+            self._part.touch_all()
+            self._outdated[:] = True
         return changed
 
     @property
@@ -171,107 +199,77 @@ class LumpedStepper:
         """(e, 2): on both sides of each edge."""
         return self._nodes["sides"]["k"]
 
-    def _allowed_imbalance(self, previous: LumpedSolution, duration: float) -> float:
-        water = self._nodes["water"]
-        crossing = np.abs(self._outline["inflow"]).sum()
-        turnover = max(crossing, np.abs(water - previous.water).sum() / duration)
-        return BALANCE_TOLERANCE * turnover + 1e-15 * water.sum() / duration
-
-    def _boundary_round_off(self) -> float:
-        """The flow across the outline, m2/s, that round-off in the heads causes even at rest."""
-        is_open = self._outline["held"] | (self.boundary.leakance > 0)
-        edges = self._outline_nodes[is_open]
-        heads = 1 + np.abs(self._nodes["psi"][edges])
-        return ROUND_OFF * float(self._equations["conductance"][edges] @ heads)
-
-    def _factors_are_reusable(self) -> bool:
-        """Whether the last factors hold the same edges at a fixed head as the matrix now does."""
-        return np.array_equal(self._outline["held"], self._held_in_factors)
+    def _held(self) -> bytes:
+        """Which edges have a fixed head in the matrix."""
+        return (self._outline["held"] | self._outline["capped"]).tobytes()
 
     def _iterate(self, inverse_dt: float, negligible: float, damping: float, reuse: bool) -> None:
         """One Newton iteration. With `reuse` it keeps the last factors of the Jacobian."""
-        system, limit, outline = self.system, self.boundary.limit, self._outline_nodes
-        psi = self._nodes["psi"]
-        held = self._outline["held"].copy()
-        capped = np.zeros(len(outline), bool)
+        system, laws, change = self.system, self._laws, self._change
+        state = self._nodes, self._equations, self._volumes.records, laws.soils
+        np.negative(self._equations["residual"], out=self._right_side)
         for attempt in range(4):
             if attempt or not reuse:
                 system.factor()
-                self._held_in_factors = held | capped
-            change = self._right_side.copy()
+                self._held_in_factors = self._held()
+            change[:] = self._right_side
             system.substitute(change)
             # Edges that would pass their limit are held at it, and the system is solved again.
-            over = (self._new_heads(outline, change, inverse_dt) > limit) & ~held & ~capped
-            if not over.any():
+            rows = system.matrix, system.stale, self._right_side
+            if not cap_outline(change, *state, self._outline, inverse_dt, *rows):
                 break
-            capped |= over
-            rows = outline[over]
-            system.matrix[rows] = IDENTITY_ROW
-            system.stale[rows] = 1
-            self._right_side[rows] = limit[over] - psi[rows]
-        if damping < 1:
-            change *= damping
-            capped[:] = False
-        count = select_nodes(change, self._equations, system.matrix, negligible / 3, self._selected)
-        edges = self._selected[:count]
-        psi[edges] = self._new_heads(edges, change, inverse_dt)
-        psi[outline] = np.where(capped, limit, np.minimum(psi[outline], limit))
-        self._moved[edges] = self._moved[outline[capped]] = True
-        self._apply_soil_laws()
-
-    def _new_heads(self, edges: np.ndarray, change: np.ndarray, inverse_dt: float) -> np.ndarray:
-        new_heads(
-            edges,
+        update_heads(
+            self._part.touched,
             change,
-            self._nodes,
-            self._equations,
-            self._control_volumes,
-            self._laws.tables,
+            damping,
+            negligible,
+            *state,
+            laws.centring,
             self._outline,
             inverse_dt,
-            self._heads,
+            system.matrix,
+            system.neighbours,
+            self._outdated,
         )
-        return self._heads[: len(edges)]
 
     def _set_weather(self, rain: float, evaporation: float) -> None:
         self._outline["supply"] = self.boundary.source + rain * self.boundary.plan_width
         self._outline["potential_evaporation"] = evaporation * self.boundary.plan_width
 
     def _load(self, heads: np.ndarray) -> None:
-        self._moved |= heads != self._nodes["psi"]
-        self._nodes["psi"] = heads
-        self._apply_soil_laws()
+        if self.links.any_negative:  # any cell's links may change
+            self._part.touch_all()
+        self._laws.move(self._part.touched, self._nodes, heads)
         self.links.adapt(self._conductivity)
-        self._outdated[:] = True
+        self._outdated[self._part.touched] = True
 
-    def _apply_soil_laws(self) -> None:
-        apply_soil_laws(
-            self._moved,
-            self._nodes,
-            self._control_volumes,
-            self._laws.tables,
-            self.system.neighbours,
-            self._outdated,
-        )
-
-    def _assemble(self, old_water: np.ndarray, inverse_dt: float) -> None:
+    def _assemble(self, old_water: np.ndarray, inverse_dt: float) -> Misfit:
         assemble(
             self._outdated,
             self._nodes,
             old_water,
-            self._control_volumes,
-            self._laws.tables,
+            self._volumes.records,
             self.system.neighbours,
             self.system.mirror,
             self.links.transmissions,
             self.links.opposite_transmissions,
-            self.links.tightness,
             self._outline,
             inverse_dt,
             self._tolerance,
             self._equations,
             self.system.matrix,
             self.system.stale,
+        )
+        part = self._part
+        return measure_residuals(
+            part.touched,
+            part.resting_imbalance,
+            part.resting_water,
+            self._equations,
+            self._nodes,
+            old_water,
+            self._outline,
+            inverse_dt,
         )
 
     def _solution(self, rain: float, iterations: int) -> LumpedSolution:
@@ -282,17 +280,14 @@ class LumpedStepper:
             rain,
             self._outline["evaporation"].copy(),
         )
-        water = self._nodes["water"].copy()
-        warnings = self.links.warnings + ((ROUNDING_WARNING,) if self._laws.rounding else ())
         return LumpedSolution(
-            self.problem.mesh,
-            self.links,
-            self.system.rank,
+            self.problem,
+            self.system,
             self._laws,
+            (self.links.transmissions, self.links.opposite_transmissions),
             heads,
-            water,
-            self.links.pooled,
+            self._nodes["water"].copy(),
             flows,
             iterations,
-            warnings,
+            self.links.warnings + ((ROUNDING_WARNING,) if self._laws.rounding else ()),
         )

@@ -2,21 +2,24 @@
 
 The part of a node's residual that depends on its own head rises with that head:
 
-    g(psi) = water(psi) / dt + evaporation(psi) + outflow_per_k K(psi) + conductance psi
+    g(psi) = water(psi) / dt + evaporation(psi) + outflow_per_k K(psi) + a P(psi) + b psi
+
+P is the matric flux potential, and a K + b is the node's conductance.
 
 The Newton step is taken in g, so the new head solves
 
     g(new) = g(psi) + g'(psi) change
 
-That is a step in water content in dry soil, in conductivity just below saturation, and in head
-above it.
+That is a step in water content or in P in dry soil, in conductivity just below saturation, and in
+head above it.
 """
 
 import math
 
 import numpy as np
 
-from seepage.compiling import ROUND_OFF, Record, inlined, kernel
+from seepage.compiling import ROUND_OFF, Record, helper, inlined, kernel
+from seepage.lumped.assembly import apply_soil_laws
 from seepage.lumped.outline import actual_evaporation
 from seepage.soil_tables import DRIEST, WETTEST, look_up
 from seepage.sparse_lu import DIAGONAL
@@ -26,25 +29,7 @@ DRAINED_SUCTION = 0.01  # m: from a drier state, one update goes no further than
 
 
 @kernel
-def select_nodes(
-    change: np.ndarray,
-    equations: np.ndarray,
-    jacobian: np.ndarray,
-    negligible: float,
-    selected: np.ndarray,
-) -> int:
-    """List the nodes whose change or residual is not negligible, and return their number."""
-    count = 0
-    for i in range(len(change)):
-        selected[count] = i
-        residual, small = equations[i].residual, negligible * equations[i].allowed
-        count += abs(change[i] * jacobian[i, DIAGONAL]) > small or abs(residual) > 3 * small
-    return count
-
-
-@kernel
-def new_heads(
-    selected: np.ndarray,
+def cap_outline(
     change: np.ndarray,
     nodes: np.ndarray,
     equations: np.ndarray,
@@ -52,26 +37,86 @@ def new_heads(
     soils: np.ndarray,
     outline: np.ndarray,
     inverse_dt: float,
-    heads: np.ndarray,
+    jacobian: np.ndarray,
+    stale: np.ndarray,
+    right_side: np.ndarray,
+) -> int:
+    """Hold at their limit the edges that would pass it, and return how many there are."""
+    count = 0
+    for edge in outline:
+        i = edge.node
+        if edge.held or edge.capped or edge.limit == math.inf or not change[i] > 0:
+            continue
+        new = _new_head(nodes[i], equations[i], volumes[i], soils, outline, inverse_dt, change[i])
+        if new > edge.limit:
+            count += 1
+            edge.capped = True
+            for link in range(4):
+                jacobian[i, link] = 0.0
+            jacobian[i, DIAGONAL], stale[i], right_side[i] = 1.0, 1, edge.limit - nodes[i].psi
+    return count
+
+
+@kernel
+def update_heads(
+    touched: np.ndarray,
+    change: np.ndarray,
+    damping: float,
+    negligible: float,
+    nodes: np.ndarray,
+    equations: np.ndarray,
+    volumes: np.ndarray,
+    soils: np.ndarray,
+    centring: np.ndarray,
+    outline: np.ndarray,
+    inverse_dt: float,
+    jacobian: np.ndarray,
+    neighbours: np.ndarray,
+    outdated: np.ndarray,
 ) -> None:
-    """Write the new heads of the `selected` nodes to the start of `heads`."""
-    for place in range(len(selected)):
-        i = selected[place]
-        node, volume = nodes[i], volumes[i]
-        both_soils = soils[volume.region[0]], soils[volume.region[1]]
-        potential_evaporation, suction_limit = 0.0, 1.0
+    """Move the nodes whose change is worth a `negligible` flow or more, and flag their equations."""
+    for i in touched:
+        node, equation, volume, step = nodes[i], equations[i], volumes[i], damping * change[i]
+        small, limit, capped = min(negligible, 0.01 * equation.allowed), math.inf, False
         if volume.outline_index >= 0:
             edge = outline[volume.outline_index]
-            potential_evaporation, suction_limit = edge.potential_evaporation, edge.suction_limit
+            limit, capped = edge.limit, edge.capped and damping == 1
+        if capped:
+            node.psi = limit
+        elif abs(step * jacobian[i, DIAGONAL]) > small:
+            new = _new_head(node, equation, volume, soils, outline, inverse_dt, step)
+            node.psi = min(new, limit)
+        else:
+            continue
+        apply_soil_laws(node, volume, soils, centring)
+        outdated[i] = True
+        for link in range(4):
+            outdated[neighbours[i, link]] = True
 
-        psi, saturated = node.psi, _saturation_head(both_soils)
-        new = psi + change[i]
-        if not (abs(change[i]) < SMALL_CHANGE * (saturated - psi) or min(psi, new) >= saturated):
-            weather = potential_evaporation, suction_limit
-            new = _step_in_g(node, equations[i], volume, both_soils, weather, inverse_dt, change[i])
-        # Beyond the suction limit a dry soil's residual is too small to bring the head back.
-        lowest = -suction_limit if potential_evaporation > 0 and psi > -suction_limit else -math.inf
-        heads[place] = max(new, lowest)
+
+@inlined
+def _new_head(
+    node: Record,
+    equation: Record,
+    volume: Record,
+    soils: np.ndarray,
+    outline: np.ndarray,
+    inverse_dt: float,
+    change: float,
+) -> float:
+    both_soils = soils[volume.region[0]], soils[volume.region[1]]
+    potential_evaporation, suction_limit = 0.0, 1.0
+    if volume.outline_index >= 0:
+        edge = outline[volume.outline_index]
+        potential_evaporation, suction_limit = edge.potential_evaporation, edge.suction_limit
+
+    psi, saturated = node.psi, _saturation_head(both_soils)
+    new = psi + change
+    if not (abs(change) < SMALL_CHANGE * (saturated - psi) or min(psi, new) >= saturated):
+        weather = potential_evaporation, suction_limit
+        new = _step_in_g(node, equation, volume, both_soils, weather, inverse_dt, change)
+    # Beyond the suction limit a dry soil's residual is too small to bring the head back.
+    return max(new, -suction_limit) if potential_evaporation > 0 and psi > -suction_limit else new
 
 
 @inlined
@@ -80,7 +125,7 @@ def _saturation_head(soils: tuple[Record, Record]) -> float:
     return -min(soils[0].air_entry, soils[1].air_entry)
 
 
-@inlined
+@helper
 def _step_in_g(
     node: Record,
     equation: Record,
@@ -95,7 +140,9 @@ def _step_in_g(
     `weather` is the potential evaporation and its suction limit.
     """
     psi, saturated = node.psi, _saturation_head(soils)
-    old_g, dg_dpsi = _present_g(node, equation, weather, inverse_dt)
+    per_potential = _per_potential(node, equation, 0), _per_potential(node, equation, 1)
+    linear = equation.conductance - (equation.through_potential[0] + equation.through_potential[1])
+    old_g, dg_dpsi = _present_g(node, equation, per_potential, weather, inverse_dt)
     wanted = dg_dpsi * change
 
     wet, dry = 0.0, saturated - psi
@@ -106,8 +153,9 @@ def _step_in_g(
     suction = min(max(saturated - new, 0.0), dry)
     for _ in range(40):
         new = saturated - suction
-        g, dg_dpsi = _g_at(new, equation, volume, soils, weather, inverse_dt)
-        excess = (g - old_g) + equation.conductance * (new - psi) - wanted
+        g, dg_dpsi = _g_at(new, equation, per_potential, volume, soils, weather, inverse_dt)
+        dg_dpsi += linear
+        excess = (g - old_g) + linear * (new - psi) - wanted
         if suction == 0 and excess <= 0:
             # The derivatives in a drained soil do not predict its pressure once it is saturated.
             if psi > saturated - DRAINED_SUCTION:
@@ -126,8 +174,17 @@ def _step_in_g(
 
 
 @inlined
+def _per_potential(node: Record, equation: Record, side: int) -> float:
+    return equation.through_potential[side] / max(node.sides[side].k, 1e-300)
+
+
+@inlined
 def _present_g(
-    node: Record, equation: Record, weather: tuple[float, float], inverse_dt: float
+    node: Record,
+    equation: Record,
+    per_potential: tuple[float, float],
+    weather: tuple[float, float],
+    inverse_dt: float,
 ) -> tuple[float, float]:
     """g less its linear term, and g', at the node's present head."""
     evaporation, dg_dpsi = actual_evaporation(weather[0], weather[1], node.psi)
@@ -135,6 +192,7 @@ def _present_g(
     dg_dpsi += node.capacity * inverse_dt + equation.conductance
     for side in range(2):
         g += equation.outflow_per_k[side] * node.sides[side].k
+        g += per_potential[side] * node.sides[side].potential
         dg_dpsi += equation.outflow_per_k[side] * node.sides[side].dk_dpsi
     return g, dg_dpsi
 
@@ -143,22 +201,22 @@ def _present_g(
 def _g_at(
     psi: float,
     equation: Record,
+    per_potential: tuple[float, float],
     volume: Record,
     soils: tuple[Record, Record],
     weather: tuple[float, float],
     inverse_dt: float,
 ) -> tuple[float, float]:
-    """g less its linear term, and g', at a trial head."""
+    """g and g' less their linear term, at a trial head."""
     g, dg_dpsi = actual_evaporation(weather[0], weather[1], psi)
-    water = capacity = k = dk_dpsi = 0.0
+    laws = look_up(soils[0], psi)
     for side in range(2):
-        area = volume.area[side]
-        if side == 0 or volume.region[1] != volume.region[0]:
-            water, capacity, k, dk_dpsi = look_up(soils[side], psi)
-        outflow_per_k = equation.outflow_per_k[side]
-        g += area * inverse_dt * water + outflow_per_k * k
-        dg_dpsi += area * inverse_dt * capacity + outflow_per_k * dk_dpsi
-    return g, dg_dpsi + equation.conductance
+        if side and volume.region[1] != volume.region[0]:
+            laws = look_up(soils[1], psi)
+        storing, per_k = volume.area[side] * inverse_dt, equation.outflow_per_k[side]
+        g += storing * laws.water + per_k * laws.k + per_potential[side] * laws.potential
+        dg_dpsi += storing * laws.capacity + per_k * laws.dk_dpsi + per_potential[side] * laws.k
+    return g, dg_dpsi
 
 
 @inlined

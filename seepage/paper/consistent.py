@@ -34,6 +34,9 @@ class ConsistentStepper:
             np.full(len(self.volumes), pressure_head)
         )
 
+    def lasting_error(self, rates: np.ndarray) -> np.ndarray:
+        return rates
+
     def start(self, initial: Head | ArrayLike) -> "ConsistentSolution":
         space = self.discretization
         mesh, boundary = space.mesh, space.boundary

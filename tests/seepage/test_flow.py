@@ -34,7 +34,7 @@ def test_van_genuchtens_curves_at_the_suction_one_over_alpha():
 def test_the_tables_follow_the_laws_and_their_slopes(name):
     soil, heads = TEXTURES[name], -np.geomspace(1e-4, 100, 40)
     (table,) = tabulate([soil])
-    water, capacity, k, slope = np.transpose([look_up(table, h) for h in heads])
+    water, capacity, k, slope = np.transpose([look_up(table, h)[:4] for h in heads])
     assert water + soil.theta_r == pytest.approx(soil.water_content(heads), rel=1e-6)
     assert k == pytest.approx(soil.conductivity(heads), rel=1e-4, abs=0)
     for derivative, law in ((capacity, soil.water_content), (slope, soil.conductivity)):

@@ -43,7 +43,7 @@ def write_flat_site(folder):
     zones.to_file(folder / "zones.gpkg")
 
 
-@pytest.mark.parametrize(("refined", "allowed"), [(False, 6), (True, 1.2)])
+@pytest.mark.parametrize(("refined", "allowed"), [(False, 1.5), (True, 0.3)])
 def test_a_storm_stores_what_a_converged_column_stores(tmp_path, refined, allowed):
     write_flat_site(tmp_path)
     study = small_study(

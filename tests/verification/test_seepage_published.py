@@ -115,26 +115,33 @@ def tracy_steady_head(x, z):
 
 
 def test_tracy_2006(note):
-    problem = tracy(96, 256)
+    problem = tracy(24, 64)
     points = [[7.62, 3.81], [7.62, 7.62], [7.62, 11.43], [3.81, 11.43], [7.62, 14.0]]
-    exact = np.array([-8.505997, -4.504606, -1.745008, -2.786571, -0.484904])
-    state = seepage.solve(problem, -SIDE, [0, 86400], Options(time_step=900.0))[-1]
-    heads = head_at(problem.mesh, state, points)
-    note("head", (heads / exact - 1).round(4).tolist())
-    assert heads == pytest.approx(exact, rel=0.01)
+    exact = {
+        6: [-15.236742, -13.90174, -5.212104, -6.222005, -1.121798],
+        12: [-14.148632, -8.341479, -2.893745, -3.928439, -0.700527],
+        24: [-8.505997, -4.504606, -1.745008, -2.786571, -0.484904],
+        24_000: [-3.85047, -2.340242, -1.15174, -2.195961, -0.374069],
+    }
+    states = seepage.solve(problem, -SIDE, HOUR * np.array([0, *exact]))[1:]
+    ratios = np.array([head_at(problem.mesh, state, points) for state in states]) / [
+        *exact.values()
+    ]
+    note("head", np.abs(ratios - 1).max(axis=1))
+    assert ratios == pytest.approx(1, abs=0.01)
 
 
-def test_space_converges_at_first_order(note):
+def test_space_converges_at_second_order(note):
     errors = []
-    for cells in (16, 32, 64):
+    for cells in (8, 16, 32):
         problem = tracy(cells, 2 * cells)
         exact = tracy_steady_head(*problem.mesh.midpoints.T)
         errors.append(np.mean(np.abs(seepage.steady_state(problem, 0.0) - exact)))
     note("rates", rates := np.log2(np.divide(errors[:-1], errors[1:])).tolist())
-    assert all(0.8 < rate < 1.5 for rate in rates)
+    assert rates == pytest.approx([2, 2], abs=0.1)
 
 
-def test_time_converges_at_first_order(note):
+def test_fixed_steps_converge_at_first_order(note):
     """Terzaghi's consolidation: the first mode of a saturated column decays exponentially."""
     mesh, soil = column(1.0, 200), Gardner(0.4, 0.1, 1.0, 1e-6, specific_storage=1e-2)
     problem = Problem(mesh, [soil], boundaries={"ground": FixedHead(total_head=2.0)})
