@@ -14,7 +14,7 @@ demo: install  ## run the example in config/
 # Kernels first, or each worker would compile them. Three workers suit two cores, as tests often wait.
 test: .venv/dev-installed system
 	printf 'stability\ncolumns\nseepage\n' | xargs -n 1 -P 3 $(BIN)/python -c \
-		'import sys; from workflow.steps.compile_kernels import load_kernels; load_kernels(sys.argv[1])'
+		'import sys; from rainslope.pipeline.kernels import load_kernels; load_kernels(sys.argv[1])'
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --durations 15
 
 # The libraries and the readers, the Python API, and the first release's results.

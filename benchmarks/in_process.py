@@ -5,29 +5,21 @@ import graphlib
 import importlib
 import io
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from rainslope.config.source import Source
-from rainslope.pipeline.plan import Plan, make_plan
+from rainslope.pipeline.kernels import load_kernels
+from rainslope.pipeline.plan import Plan
+from rainslope.pipeline.planner import make_plan
 from rainslope.pipeline.settings_files import has_run
 from rainslope.pipeline.step import run_job
 from rainslope.results.stored import SectionResult, StoredRun
 from rainslope.terrain.mesh_system import require_gmsh
-from workflow.steps import compile_kernels
 
 _PICTURES = ("map_hazard", "write_report")
-
-
-@cache
-def _load_kernels(which: str) -> None:
-    """Each step forks a worker, which inherits these in place of loading them again."""
-    if which == "seepage":
-        require_gmsh()
-    compile_kernels.load_kernels(which)
 
 
 def run_study(
@@ -45,8 +37,11 @@ def run_study(
 
 
 def _run_jobs(plan: Plan, report: bool) -> None:
+    # Each step forks a worker, which inherits these in place of loading them again.
     for which in plan.jobs["compile_kernels"]:
-        _load_kernels(which)
+        load_kernels(which)
+    if plan.has("mesh_sections"):
+        require_gmsh()
     jobs = {
         job["outputs"][0]: (rule, job)
         for rule in plan.jobs

@@ -78,7 +78,7 @@ def run(
         values = study.as_given() if isinstance(study, Study) else study
         source = Source.of(values) if isinstance(values, Mapping) else Source.read(Path(values))
         source.with_overrides([overrides] if isinstance(overrides, str) else overrides)
-        status = launch.launch(source, folder, cores and int(cores), tell=tell)
+        status = launch.launch(lambda: source, folder, cores and int(cores), tell=tell)
     if not launch.is_summarized(folder):
         cause = "\n".join([line for line in lines if line.startswith("Error")] or lines[-10:])
         raise RunError(f"The run did not finish; see {folder / layout.LOGS}.\n{cause}")

@@ -1,11 +1,12 @@
 """The `rainslope` command. Heavy imports wait until a command needs them."""
 
+import atexit
 import gc
 import shutil
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,6 +14,9 @@ from rainslope import bundle
 from rainslope.errors import InputError, plain_errors
 from rainslope.progress import say
 from rainslope.store import layout
+
+if TYPE_CHECKING:
+    from rainslope.config.source import Source
 
 app = typer.Typer(
     help="Where and when rain makes a slope fail.",
@@ -29,6 +33,12 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="a.b=value", help="Override a config key. May be repeated."),
 ]
+
+
+def _source(config: Path, overrides: list[str] | None) -> "Source":
+    from rainslope.config.source import Source
+
+    return Source.read(config).with_overrides(overrides or ())
 
 
 def _show_version(wanted: bool) -> None:
@@ -76,10 +86,9 @@ def check(config: Config, overrides: Overrides = None) -> None:
     """Read every input and say what was understood. Nothing is computed or written."""
     from rainslope.checks.size import job_size
     from rainslope.checks.study import check_study
-    from rainslope.config.source import Source
 
     with plain_errors(config.parent):
-        checked = check_study(Source.read(config).with_overrides(overrides or ()))
+        checked = check_study(_source(config, overrides))
     findings = checked.findings
     topics = findings.understood | {"Size of the job": job_size(checked)}
     for topic, lines in (topics | {"Warnings": findings.warnings or ["none"]}).items():
@@ -100,7 +109,6 @@ def run(
     overrides: Overrides = None,
 ) -> None:
     """Run a study. Only what is new, changed or failed is computed."""
-    from rainslope.config.source import Source
     from rainslope.pipeline import launch
 
     for ending in (signal.SIGTERM, signal.SIGHUP):
@@ -108,8 +116,7 @@ def run(
             signal.signal(ending, lambda number, frame: sys.exit(128 + number))
     options = snakemake_options or ()
     with plain_errors(out):
-        source = Source.read(config).with_overrides(overrides or ())
-        status = launch.launch(source, out, cores, options)
+        status = launch.launch(lambda: _source(config, overrides), out, cores, options)
         if launch.stops_short(options):
             raise typer.Exit(min(abs(status), 2))
         failures = launch.announce(out)
@@ -135,4 +142,5 @@ def main() -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Collecting garbage among freshly loaded libraries takes a fifth of a short command.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="rainslope")

@@ -1,6 +1,7 @@
 """The fields at a time within a step, linear between those at its ends."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class SolutionBetween:
     def flows(self) -> Flows:
         return self.later.flows
 
-    @property
+    @cached_property
     def pressure_head(self) -> np.ndarray:
         return self._blend("pressure_head")
 
@@ -37,7 +38,7 @@ class SolutionBetween:
     def water_content(self) -> np.ndarray:
         return self._blend("water_content")
 
-    @property
+    @cached_property
     def darcy_flux(self) -> np.ndarray:
         return self._blend("darcy_flux")
 

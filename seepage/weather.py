@@ -83,7 +83,7 @@ class Rain:
         return float(durations[rates > 0].sum())
 
     def dry_until(self, start: float) -> float:
-        """The time, s, at which rain next falls; `start` if it is raining, and inf if it never does.
+        """When rain next falls, s: `start` if it is raining, and inf if it never does.
 
         Parameters
         ----------

@@ -1,29 +1,24 @@
 """Runs a job's sections so that one that raises, hangs or is killed costs no other.
 
-One forked worker takes the tasks in turn, so imports and compiled kernels are paid for once.
 A job computes all of its sections, unless its last attempt was cut short or had failures. Then it
 keeps those that were done with the same settings and inputs.
 """
 
-import multiprocessing
 import os
-import signal
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from multiprocessing.connection import Connection
+from functools import partial
 from pathlib import Path
 
 from rainslope.datasets import checksums
 from rainslope.errors import InputError, SectionError
 from rainslope.files import is_disk_full, read_json, remove, remove_partial, write_json, write_text
-from rainslope.pipeline.processes import die_with_parent
+from rainslope.pipeline.workers import in_workers, job_cores
 from rainslope.progress import Progress, log, say
 from rainslope.stages.base import Stage
 from rainslope.store import layout
 from rainslope.store.records import Entry, Record, digest, failed, read_record
-
-_UNFINISHED = ".unfinished"
 
 
 @dataclass(frozen=True)
@@ -60,8 +55,8 @@ def run_batch(
     read = [path for name, paths in stage.inputs.items() if name != "sections" for path in paths]
     key = digest(stage.model_dump_json(), checksums(read, layout.CHECKSUMS))
     tasks = [replace(task, key=digest(key, task.entry.key, str(task.record))) for task in tasks]
-    resuming = manifest.with_suffix(_UNFINISHED).exists()
-    write_text(manifest.with_suffix(_UNFINISHED), "")
+    resuming = layout.unfinished_mark(manifest).exists()
+    write_text(layout.unfinished_mark(manifest), "")
     pending = []
     for task in tasks:
         if task.entry.failure:
@@ -69,18 +64,14 @@ def run_batch(
         elif not (resuming and _is_done(task.record, task.key)):
             pending.append(task)
 
-    started, progress, finished = time.monotonic(), Progress(title), 0
+    started, progress = time.monotonic(), Progress(title)
     seconds = read_json(layout.LIMITS)["section_seconds"] * effort
-    while finished < len(pending):
-        with _Worker(title, pending[finished:]) as worker:
-            for task in pending[finished:]:
-                loss = worker.wait(seconds)
-                finished += 1
-                if finished < len(pending):
-                    progress(finished, len(pending), "done")
-                if loss:
-                    _fail(task, f"{title}: {loss}")
-                    break
+    attempts = [partial(_attempt, title, task) for task in pending]
+    for finished, outcome in enumerate(in_workers(attempts, job_cores(), seconds), 1):
+        if finished < len(pending):
+            progress(finished, len(pending), "done")
+        if outcome.loss:
+            _fail(pending[outcome.number], f"{title}: {outcome.loss}")
 
     entries = []
     for task in tasks:
@@ -96,19 +87,14 @@ def run_batch(
     write_json(
         manifest, {"sections": list(map(asdict, entries)), "records": records} | (about or {})
     )
-    remove(manifest.with_suffix(_UNFINISHED))
+    remove(layout.unfinished_mark(manifest))
 
 
 def reopen_if_unfinished(out: Path, manifest: Path) -> None:
     """Snakemake sees only the manifest, so it must go if a section failed or lost a file."""
     records = read_record(out / manifest).get("records", {})
     if not all(_is_done(out / record, key) for record, key in records.items()):
-        (out / manifest).replace((out / manifest).with_suffix(_UNFINISHED))
-
-
-def forget_unfinished(manifest: Path) -> None:
-    """Make the job compute all of its sections."""
-    remove(manifest.with_suffix(_UNFINISHED))
+        (out / manifest).replace(layout.unfinished_mark(out / manifest))
 
 
 def _is_done(path: Path, key: str) -> bool:
@@ -129,6 +115,7 @@ def _fail(task: Task, message: str) -> None:
 
 
 def _attempt(stage: str, task: Task) -> None:
+    log.info("%s starts in process %d", task.label, os.getpid())
     _clear(task)
     try:
         result = task.compute()
@@ -142,54 +129,3 @@ def _attempt(stage: str, task: Task) -> None:
     written = [os.path.relpath(path, task.record.parent) for path in task.files if path.exists()]
     done = {"key": task.key, "status": "ok", "message": "", "warnings": [], "files": written}
     write_json(task.record, done | result)
-
-
-def _work(stage: str, tasks: Sequence[Task], parent: Connection) -> None:
-    die_with_parent()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    for task in tasks:
-        log.info("%s starts in process %d", task.label, os.getpid())
-        try:
-            _attempt(stage, task)
-        except OSError as error:
-            parent.send(error)
-            return
-        parent.send(None)
-
-
-class _Worker:
-    def __init__(self, stage: str, tasks: Sequence[Task]) -> None:
-        context = multiprocessing.get_context("fork")
-        self.channel, far_end = context.Pipe(duplex=False)
-        self.process = context.Process(target=_work, args=(stage, tasks, far_end))
-        self.process.start()
-        far_end.close()
-
-    def __enter__(self) -> "_Worker":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._stop()
-        self.channel.close()
-
-    def _stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-
-    def wait(self, seconds: float) -> str | None:
-        """Wait for the next task to end. If the worker is lost instead, say how."""
-        if not self.channel.poll(min(seconds, 1e6)):
-            self._stop()
-            return f"it ran out of time after {seconds:g} s. Raise run.section_timeout"
-        try:
-            cannot_write = self.channel.recv()
-        except EOFError:
-            self.process.join()
-            code = self.process.exitcode or 0
-            if code >= 0:
-                return f"its process exited with status {code}"
-            hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
-            return f"its process was killed by {signal.Signals(-code).name}{hint}"
-        if cannot_write:
-            raise cannot_write
-        return None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from rainslope.checks.findings import Findings
@@ -32,27 +33,30 @@ def plan_batches(study: Study, source: Source, count_known: bool) -> Iterator[Ba
     named = [*(given.lines if isinstance(given.lines, dict) else ()), *given.profiles]
     size = _batch_size(len(named))
     drawn = [
-        Batch(f"drawn-{slug(named[first])}", tuple(named[first : first + size]))
+        Batch(f"drawn-{slug(named[first])}", tuple(named[first : first + size]), several=size > 1)
         for first in range(0, len(named), size)
     ]
 
     def shares(kind: str, count: Callable[[Study, Source], int]) -> Iterator[Batch]:
-        try:
-            total = study.run.batches or (count(study, source) if count_known else _UNKNOWN_COUNT)
-        except InputError:  # the check will say why
-            total = _UNKNOWN_COUNT
+        found, traced = None, kind == "tile"
+        with suppress(InputError):  # the check will say why
+            found = count(study, source) if count_known else None
+        size = 1 if traced or not found else _batch_size(found)
+        total = study.run.batches or (_UNKNOWN_COUNT if found is None else -(-found // size))
+        several = traced or (found or 0) > total
         for part in range(total):
-            yield Batch(f"{kind}-{part}", share=(part, total), traced=kind == "tile")
+            yield Batch(f"{kind}-{part}", share=(part, total), traced=traced, several=several)
 
     if isinstance(given.lines, VectorFile):
-        yield from shares("lines", _line_batches)
+        yield from shares("lines", _lines)
     yield from drawn
     if given.auto:
         yield from shares("tile", _tiles)
     if given.worst:
         total = -(-given.worst.count // _batch_size(given.worst.count))
+        kind = {"traced": True, "worst": True, "several": given.worst.count > total}
         for part in range(total):
-            yield Batch(f"worst-{part}", share=(part, total), traced=True, worst=True)
+            yield Batch(f"worst-{part}", (), (part, total), **kind)
 
 
 def plan_tile_jobs(study: Study, count_known: bool) -> int:
@@ -75,13 +79,12 @@ def _batch_size(sections: int) -> int:
     return min(_LARGEST_BATCH, sections // _FEW_SECTIONS * 4) if sections > _FEW_SECTIONS else 1
 
 
-def _line_batches(study: Study, source: Source) -> int:
+def _lines(study: Study, source: Source) -> int:
     from rainslope.readers.vectors import read_features
 
     file = study.sections.lines
     assert isinstance(file, VectorFile)
-    count = len(read_features(file.file, file.layer, "LineString", "layer").shapes)
-    return -(-count // _batch_size(count))
+    return len(read_features(file.file, file.layer, "LineString", "layer").shapes)
 
 
 def _tiles(study: Study, source: Source) -> int:

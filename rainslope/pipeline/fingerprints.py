@@ -130,8 +130,14 @@ def _own_module(name: str) -> list[Path]:
             return files + [file for file in [folder / f"{part}.py"] if file.exists()]
         folder /= part
         files += [folder / "__init__.py"]
-        files += [file for file in folder.glob("*/*") if file.suffix not in (".py", ".pyc")]
+        files += _data_files(folder)
     return files
+
+
+@cache
+def _data_files(package: Path) -> list[Path]:
+    folders = [path for path in package.iterdir() if path.is_dir() and path.name != "__pycache__"]
+    return [file for folder in folders for file in folder.iterdir() if file.suffix != ".py"]
 
 
 def _files_of(top: str, beside: Path) -> list[Path]:

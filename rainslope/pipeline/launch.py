@@ -6,39 +6,29 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-
-import psutil
+from typing import TYPE_CHECKING
 
 from rainslope import bundle
-from rainslope.checks.findings import RAIN_READ
-from rainslope.checks.study import CheckedStudy, check_study
-from rainslope.config.source import Source
 from rainslope.errors import InputError
-from rainslope.files import read_json, write_json
+from rainslope.files import read_json
+from rainslope.pipeline.job_client import SERVER_VARIABLE
 from rainslope.pipeline.processes import claim, die_with_parent
-from rainslope.pipeline.settings_files import has_run
 from rainslope.progress import say
 from rainslope.store import layout
 from rainslope.terrain.mesh_system import require_gmsh
 
+if TYPE_CHECKING:  # Snakemake starts first, and loads while the checks do
+    from rainslope.checks.study import CheckedStudy
+    from rainslope.config.source import Source
+
 # Options with which Snakemake stops short, so that there is no outcome to announce.
-_NO_RUN = {
-    "-n",
-    "-np",
-    "-pn",
-    "--dry-run",
-    "--dryrun",
-    "--lint",
-    "--dag",
-    "--rulegraph",
-    "--summary",
-    "--list",
-}
-_NO_RUN |= {"--until", "-U", "--omit-from", "-O", "--unlock", "--detailed-summary", "--report"}
-_NO_RUN |= {"--filegraph", "--list-rules", "--touch", "--delete-all-output"}
+_NO_JOBS = {"-n", "-np", "-pn", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph"}
+_NO_JOBS |= {"--summary", "--list", "--unlock", "--detailed-summary", "--report", "--filegraph"}
+_NO_JOBS |= {"--list-rules", "--touch", "--delete-all-output"}
+_NO_RUN = _NO_JOBS | {"--until", "-U", "--omit-from", "-O"}
 # These would be overridden without a word.
 _TAKEN = {
     "--config",
@@ -50,8 +40,7 @@ _TAKEN = {
     "--snakefile",
     "-s",
 }
-# As `python -m snakemake`, but with less collecting of garbage while its libraries load
-_SNAKEMAKE = "import gc; gc.set_threshold(50_000); from snakemake.cli import main; main()"
+_RUNNER = (sys.executable, "-P", "-m", "rainslope.pipeline.runner")
 _CANCELLING_SECONDS = 60.0
 # Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
 _CHATTER = re.compile(
@@ -62,8 +51,10 @@ _CHATTER = re.compile(
 )
 
 
-def prepare(source: Source, tell: Callable[[str], None] = say) -> CheckedStudy:
+def prepare(source: "Source", tell: Callable[[str], None] = say) -> "CheckedStudy":
     """Check all of a study before anything is written. Raises InputError."""
+    from rainslope.checks.study import check_study
+
     checked = check_study(source)
     for warning in checked.findings.warnings:
         tell(f"Warning: {warning}")
@@ -73,7 +64,7 @@ def prepare(source: Source, tell: Callable[[str], None] = say) -> CheckedStudy:
 
 
 def launch(
-    source: Source,
+    read_source: Callable[[], "Source"],
     out: Path,
     cores: int | None,
     options: Sequence[str] = (),
@@ -82,7 +73,6 @@ def launch(
     """Run a study, and return Snakemake's exit status. `tell` gets each line of progress."""
     for flag in sorted(_flags(options) & _TAKEN):
         raise InputError(flag, "", "rainslope sets this option itself", "Use --set or --out.")
-    checked = prepare(source, tell)
     on_cluster = "SNAKEMAKE_PROFILE" in os.environ or any(
         option.startswith(("--profile", "--executor", "-e")) for option in options
     )
@@ -91,26 +81,45 @@ def launch(
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job starts with it ignored
         die_with_parent(signal.SIGINT if on_cluster else signal.SIGKILL)
 
+    gate, opener = os.pipe()
+    where = "unserved" if on_cluster or _flags(options) & _NO_JOBS else "served"
+    snakemake = subprocess.Popen(
+        [*_RUNNER, str(gate), where, *_options(out, cores, options, on_cluster)],
+        env=_environment(out),
+        pass_fds=[gate],
+        preexec_fn=follow_parent,
+        stderr=None if options else subprocess.PIPE,
+        errors="replace",
+    )
+    os.close(gate)
+    with snakemake, open(opener, "wb", buffering=0) as opening, ExitStack() as stack:  # noqa: PTH123
+        stack.callback(snakemake.kill)
+        stack.enter_context(_planned(read_source(), out, tell))
+        try:
+            with suppress(BrokenPipeError):  # it has ended, and what it printed says why
+                opening.write(b"\0")
+            for line in snakemake.stderr or ():
+                if not _CHATTER.match(line):
+                    tell(line.rstrip())
+            return snakemake.wait()
+        except BaseException:
+            _cancel(snakemake)
+            raise
+
+
+@contextmanager
+def _planned(source: "Source", out: Path, tell: Callable[[str], None]) -> Iterator[None]:
+    """The folder stays claimed within the block."""
+    from rainslope.checks.findings import RAIN_READ
+    from rainslope.pipeline.planner import make_plan
+
+    checked = prepare(source, tell)
     with claim(out):
-        write_json(out / layout.SOURCE, source.to_record(checked.study.as_given()))
         checked.findings.rain.save(out / RAIN_READ)
+        with_full_paths = source.from_record(source.to_record(checked.study.as_given()))
         del checked  # a long record need not stay in memory during the run
-        snakemake = subprocess.Popen(
-            _command(out, cores, options, on_cluster),
-            env=_environment(out),
-            preexec_fn=follow_parent,
-            stderr=None if options else subprocess.PIPE,
-            errors="replace",
-        )
-        with snakemake:
-            try:
-                for line in snakemake.stderr or ():
-                    if not _CHATTER.match(line):
-                        tell(line.rstrip())
-                return snakemake.wait()
-            except BaseException:
-                _cancel(snakemake)
-                raise
+        make_plan(with_full_paths, out, from_inside=True)
+        yield
 
 
 def stops_short(options: Sequence[str]) -> bool:
@@ -119,6 +128,8 @@ def stops_short(options: Sequence[str]) -> bool:
 
 def is_summarized(out: Path) -> bool:
     """Whether the tables are those of the study as it was last planned."""
+    from rainslope.pipeline.settings_files import has_run
+
     return (out / layout.OUTCOME).exists() and has_run(out / layout.settings_file("summarize", ""))
 
 
@@ -128,6 +139,8 @@ def _flags(options: Sequence[str]) -> set[str]:
 
 def _cancel(snakemake: subprocess.Popen[str]) -> None:
     """On SIGINT Snakemake cancels a cluster's jobs, but it waits for local ones."""
+    import psutil
+
     snakemake.send_signal(signal.SIGINT)
     deadline = time.monotonic() + _CANCELLING_SECONDS
     while snakemake.poll() is None and time.monotonic() < deadline:
@@ -139,8 +152,8 @@ def _cancel(snakemake: subprocess.Popen[str]) -> None:
     snakemake.kill()
 
 
-def _command(out: Path, cores: int | None, options: Sequence[str], on_cluster: bool) -> list[str]:
-    command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
+def _options(out: Path, cores: int | None, options: Sequence[str], on_cluster: bool) -> list[str]:
+    command = list(options)
     command += ["--snakefile", str(bundle.SNAKEFILE), "--directory", str(out.absolute())]
     command += ["--config", "launched=true", "out=."]
     if not any(option.startswith("--workflow-profile") for option in options):
@@ -159,7 +172,8 @@ def _command(out: Path, cores: int | None, options: Sequence[str], on_cluster: b
 
 def _environment(out: Path) -> dict[str, str]:
     """Numba and Snakemake cache in the home folder, which a service account may lack."""
-    environment = dict(os.environ)
+    environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)  # each worker has one core
+    environment.pop(SERVER_VARIABLE, None)
     cache = Path(environment.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     if not os.access(cache if cache.exists() else cache.parent, os.W_OK):
         environment["XDG_CACHE_HOME"] = str((out / layout.STATE / "cache").absolute())

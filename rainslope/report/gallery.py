@@ -53,8 +53,9 @@ def styled() -> AbstractContextManager[None]:
     return matplotlib.rc_context(_STYLE)
 
 
-def figure(height: float) -> Figure:
-    return Figure(figsize=(WIDTH, height), dpi=130, layout="constrained")
+def figure(height: float, laid_out: bool = True) -> Figure:
+    """Without `laid_out` the caller places the axes, which halves the time of drawing."""
+    return Figure(figsize=(WIDTH, height), dpi=130, layout="constrained" if laid_out else "none")
 
 
 def colour(position: int) -> str:
@@ -64,6 +65,12 @@ def colour(position: int) -> str:
 def label(name: str) -> str:
     """A user's name as a legend entry: short, and not hidden for a leading underscore."""
     return " " + (name if len(name) <= 40 else name[:39] + "…")
+
+
+def rehearse_drawing() -> None:
+    with styled():
+        (drawn := figure(1)).subplots().set_title("a")
+        drawn.savefig(io.BytesIO(), format="png")
 
 
 class Gallery:

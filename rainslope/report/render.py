@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -28,7 +29,8 @@ def _share(value: float) -> str:
     return "<0.1%" if 0 < value < 0.001 else f"{value:.1%}" if 0 < value < 0.1 else f"{value:.0%}"
 
 
-def render(content: dict[str, Any]) -> str:
+@cache
+def page_template() -> jinja2.Template:
     folder = resources.files("rainslope.report") / "page"
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
@@ -37,6 +39,10 @@ def render(content: dict[str, Any]) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "fs": _fs, "share": _share}
+    return environment.get_template("report.html")
+
+
+def render(content: dict[str, Any]) -> str:
     config = json.dumps(content["provenance"]["config"], indent=1, ensure_ascii=False)
     colours = {"head": HEAD_COLOURS, "series": SERIES}
-    return environment.get_template("report.html").render(content, config=config, colours=colours)
+    return page_template().render(content, config=config, colours=colours)

@@ -19,11 +19,19 @@ from rainslope.store.series import read_series
 
 HEAD_COLOURS = ("#a6761d", "#dfc27d", "#f7f5ee", "#92c5de", "#2166ac")
 _HEADS = LinearSegmentedColormap.from_list("head", HEAD_COLOURS)
+# Left, bottom, width and height of the profile, the depths, their colours, FS along, FS in time
+_PLACES = {
+    "P": (0.08, 0.675, 0.82, 0.29),
+    "D": (0.08, 0.375, 0.82, 0.255),
+    "C": (0.912, 0.375, 0.015, 0.59),
+    "A": (0.08, 0.06, 0.38, 0.245),
+    "T": (0.545, 0.06, 0.38, 0.245),
+}
 
 
 def section_figure(view: SectionView, title: str) -> Figure:
-    drawn = figure(7.6)
-    axes = drawn.subplot_mosaic("PP\nDD\nAT", height_ratios=[1.15, 1, 1])
+    drawn = figure(7.6, laid_out=False)
+    axes = {name: drawn.add_axes(place) for name, place in _PLACES.items()}
     frame, limit = view.worst_frame, view.head_limit
     head, surface = view.head[frame], view.surfaces[frame]
     x = np.broadcast_to(view.x[:, None], head.shape)
@@ -56,14 +64,7 @@ def section_figure(view: SectionView, title: str) -> Figure:
     for name, shade, width in keys:
         axes["P"].plot([], [], color=shade, lw=width, label=name)
     axes["P"].legend(loc="upper right" if view.ground[0] > view.ground[-1] else "upper left")
-    drawn.colorbar(
-        image,
-        ax=[axes["P"], axes["D"]],
-        label="Pressure head (m)",
-        extend="both",
-        pad=0.01,
-        aspect=35,
-    )
+    drawn.colorbar(image, cax=axes["C"], label="Pressure head (m)", extend="both")
 
     along = view.shown.fs_along
     axes["A"].plot(

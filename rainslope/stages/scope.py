@@ -29,6 +29,7 @@ class Batch:
     share: tuple[int, int] | None = None
     traced: bool = False
     worst: bool = False
+    several: bool = False  # whether it is expected to hold more than one section
 
     def job(self, *parts: str | int) -> str:
         return ".".join([self.name, *(slug(str(part)) for part in parts)])

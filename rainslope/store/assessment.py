@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rainslope.arrays import Array
-from rainslope.files import atomic
+from rainslope.store.archives import write_arrays
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,7 @@ class Assessment:
         arrays: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays["surfaces"] = np.concatenate(self.surfaces)
         arrays["surface_ends"] = np.cumsum([len(surface) for surface in self.surfaces])
-        with atomic(path) as scratch:
-            np.savez(scratch, **arrays)
+        write_arrays(path, arrays)
 
     @classmethod
     def read(cls, path: Path) -> "Assessment":

@@ -26,7 +26,6 @@ LOGS = Path("logs")
 SUPERSEDED = Path("superseded")
 
 STATE = Path(".rainslope")
-SOURCE = STATE / "source.json"
 PLAN = STATE / "jobs.json"
 EXPECTED = STATE / "expected.json"
 PUBLISHED = STATE / "published.json"
@@ -50,6 +49,11 @@ def slug(name: str) -> str:
 
 def job_file(rule: str, job: str) -> Path:
     return STATE / "jobs" / rule / f"{job or rule}.json"
+
+
+def unfinished_mark(manifest: Path) -> Path:
+    """While this exists, the job keeps the sections that an earlier attempt had done."""
+    return manifest.with_suffix(".unfinished")
 
 
 def settings_file(rule: str, job: str) -> Path:

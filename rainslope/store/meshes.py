@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rainslope.files import atomic
+from rainslope.store.archives import write_arrays
 
 _BOUNDARY = "boundary_"
 
@@ -18,8 +18,7 @@ def mesh_arrays(mesh: Any) -> dict[str, Any]:
 def write_mesh(path: Path, mesh: Any) -> None:
     arrays = mesh_arrays(mesh)
     boundaries = {_BOUNDARY + name: pairs for name, pairs in arrays.pop("boundaries").items()}
-    with atomic(path) as scratch:
-        np.savez(scratch, **arrays, **boundaries)
+    write_arrays(path, arrays | boundaries)
 
 
 def read_mesh(path: Path) -> dict[str, Any]:

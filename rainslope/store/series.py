@@ -1,5 +1,6 @@
 """Seepage results as NetCDF, written one time after another so that memory does not grow."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,7 +27,11 @@ BALANCE = (
     "boundary_inflow",
     "storage_change",
 )
-_BUFFER_BYTES = 16_000_000
+_CHUNK_VALUES = 250_000  # of the largest variable: so many times are written and read at once
+_COMPRESSED: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
+# Digits far below the solver's accuracy would make up most of a compressed file.
+_HEAD_STEP, _CONTENT_STEP, _PLACE_STEP = 2.0**-11, 2.0**-17, 2.0**-14  # m, m3/m3, m
+_FLOW_BITS = 14
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,16 @@ class Series:
     kind: str
     attributes: dict[str, str]
     value: Callable[["State"], Any]
+    rounded: Callable[[NDArray[Any]], NDArray[Any]] = np.asarray
+
+
+def _in_steps(step: float) -> Callable[[NDArray[Any]], NDArray[Any]]:
+    return lambda values: np.rint(values * (1 / step)) * step + 0.0  # no -0
+
+
+def _leading_bits(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    dropped = 1 << (24 - _FLOW_BITS)
+    return ((values.view(np.int32) + dropped // 2) & -dropped).view(np.float32)
 
 
 def _balance(term: str) -> Series:
@@ -43,23 +58,32 @@ def _balance(term: str) -> Series:
     return Series(term, None, "f8", about, lambda state: getattr(state.balance, term))
 
 
-def _on_faces(name: str, units: str, long_name: str, value: Callable[["State"], Any]) -> Series:
+def _on_faces(name: str, units: str, long_name: str, *how: Callable[[Any], Any]) -> Series:
     about = {"units": units, "long_name": long_name, "mesh": "mesh", "location": "face"}
-    return Series(name, "face", "f4", about, value)
+    return Series(name, "face", "f4", about, *how)
 
 
+_HEADS = _in_steps(_HEAD_STEP)
 _PRESSURE = [
     Series("time", None, "f8", {"units": "s"}, lambda state: state.time),
-    Series("pressure_head", "edge", "f4", {"units": "m"}, lambda state: state.pressure_head),
-    Series("ground_inflow", "ground", "f4", {"units": "m2 s-1"}, lambda state: state.ground_inflow),
+    Series("pressure_head", "edge", "f4", {"units": "m"}, lambda s: s.pressure_head, _HEADS),
+    Series(
+        "ground_inflow", "ground", "f4", {"units": "m2 s-1"}, lambda s: s.ground_inflow, _leading_bits
+    ),
     Series("seepage_face", "ground", "i1", {"units": "1"}, lambda state: state.seepage_face),
     *(_balance(term) for term in BALANCE),
 ]
 _FIELDS = [
-    _on_faces("pressure_head", "m", "pressure head", lambda state: state.cell_pressure_head),
-    _on_faces("water_content", "1", "water content", lambda state: state.water_content),
-    _on_faces("flux_x", "m s-1", "Darcy flux, x-component", lambda state: state.darcy_flux[:, 0]),
-    _on_faces("flux_y", "m s-1", "Darcy flux, y-component", lambda state: state.darcy_flux[:, 1]),
+    _on_faces("pressure_head", "m", "pressure head", lambda s: s.cell_pressure_head, _HEADS),
+    _on_faces(
+        "water_content", "1", "water content", lambda s: s.water_content, _in_steps(_CONTENT_STEP)
+    ),
+    _on_faces(
+        "flux_x", "m s-1", "Darcy flux, x-component", lambda s: s.darcy_flux[:, 0], _leading_bits
+    ),
+    _on_faces(
+        "flux_y", "m s-1", "Darcy flux, y-component", lambda s: s.darcy_flux[:, 1], _leading_bits
+    ),
 ]
 
 
@@ -70,8 +94,8 @@ def pressure_writer(path: Path, mesh: "Mesh") -> Iterator[Writer]:
         ground = np.sort(mesh.points[mesh.edges[mesh.boundary_edges("ground")], 0], axis=1)
         for name, size in (("edge", len(mesh.edges)), ("ground", len(ground))):
             dataset.createDimension(name, size)
-        _constant(dataset, "edge_x", ("edge",), mesh.midpoints[:, 0], units="m")
-        _constant(dataset, "edge_z", ("edge",), mesh.midpoints[:, 1], units="m")
+        for axis, values in zip("xz", _in_steps(_PLACE_STEP)(mesh.midpoints.T), strict=True):
+            _constant(dataset, f"edge_{axis}", ("edge",), values, units="m")
         _constant(dataset, "ground_x", ("ground", "two"), ground, units="m")
         yield from _appending(dataset, _PRESSURE)
 
@@ -122,30 +146,39 @@ def _dataset(path: Path) -> Iterator[netCDF4.Dataset]:
 def _constant(
     dataset: netCDF4.Dataset, name: str, shape: tuple[str, ...], values: Any, **attributes: Any
 ) -> None:
-    variable = dataset.createVariable(name, values.dtype, shape)
+    variable = dataset.createVariable(name, values.dtype, shape, **_COMPRESSED if shape else {})
     variable.setncatts(attributes)
     variable[...] = values
 
 
 def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> Iterator[Writer]:
-    for one in series:
-        size = len(dataset.dimensions[one.dimension]) if one.dimension else 0
-        shape = ("time", one.dimension) if one.dimension else ("time",)
-        chunks = (1, size) if size else (64,) + (1,) * (len(shape) - 1)
-        variable = dataset.createVariable(one.name, np.dtype(one.kind), shape, chunksizes=chunks)
+    shapes = [(len(dataset.dimensions[one.dimension]),) if one.dimension else () for one in series]
+    at_once = int(np.clip(_CHUNK_VALUES // max(map(math.prod, shapes)), 1, 64))
+    buffers = []
+    for one, shape in zip(series, shapes, strict=True):
+        buffers.append(buffer := np.empty((at_once, *shape), one.kind))
+        axes = ("time", one.dimension) if one.dimension else ("time",)
+        storage = _COMPRESSED if shape else {}
+        variable = dataset.createVariable(
+            one.name, buffer.dtype, axes, chunksizes=buffer.shape if shape else (64,), **storage
+        )
         variable.setncatts(one.attributes)
-        variable.set_var_chunk_cache(size=1_000_000)
-    rows: list[list[Any]] = []
+        variable.set_var_chunk_cache(size=2 * buffer.nbytes + 1024)
+    dataset.set_auto_maskandscale(False)
+    written = held = 0
 
     def flush() -> None:
-        first = len(dataset.dimensions["time"])
-        for one, values in zip(series, zip(*rows, strict=True), strict=False):
-            dataset[one.name][first : first + len(rows)] = np.array(values)
-        rows.clear()
+        nonlocal written, held
+        for one, buffer in zip(series, buffers, strict=True) if held else ():
+            dataset[one.name][written : written + held] = one.rounded(buffer[:held])
+        written, held = written + held, 0
 
     def write(state: "State") -> None:
-        rows.append([np.array(one.value(state), one.kind) for one in series])
-        if len(rows) * sum(value.nbytes for value in rows[0]) > _BUFFER_BYTES:
+        nonlocal held
+        for one, buffer in zip(series, buffers, strict=True):
+            buffer[held] = one.value(state)
+        held += 1
+        if held == at_once:
             flush()
 
     yield write

@@ -74,7 +74,7 @@ def update_heads(
     neighbours: np.ndarray,
     outdated: np.ndarray,
 ) -> None:
-    """Move the nodes whose change is worth a `negligible` flow or more, and flag their equations."""
+    """Move the nodes whose change is worth more than a `negligible` flow, and flag equations."""
     for i in touched:
         node, equation, volume, step = nodes[i], equations[i], volumes[i], damping * change[i]
         small, limit, capped = min(negligible, 0.01 * equation.allowed), math.inf, False

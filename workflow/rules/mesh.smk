@@ -8,7 +8,8 @@ if plan.has("mesh_sections"):
             plan.outputs("mesh_sections"),
         log:
             plan.log("mesh_sections"),
+        threads: plan.threads("mesh_sections", workflow)
         params:
             step=plan.command("mesh_sections"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"

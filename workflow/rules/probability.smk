@@ -8,10 +8,11 @@ if plan.has("sample_realizations"):
             plan.outputs("sample_realizations"),
         log:
             plan.log("sample_realizations"),
+        threads: plan.threads("sample_realizations", workflow)
         params:
             step=plan.command("sample_realizations"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"
 
 
 if plan.has("estimate_probability"):

@@ -8,10 +8,11 @@ if plan.has("screen_tiles"):
             plan.outputs("screen_tiles"),
         log:
             plan.log("screen_tiles"),
+        threads: plan.threads("screen_tiles", workflow)
         params:
             step=plan.command("screen_tiles"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"
 
     rule map_screening:
         """Tiles -> screening/*.tif, their styles, and screening.json."""

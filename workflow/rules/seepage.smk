@@ -8,7 +8,8 @@ if plan.has("solve_seepage"):
             plan.outputs("solve_seepage"),
         log:
             plan.log("solve_seepage"),
+        threads: plan.threads("solve_seepage", workflow)
         params:
             step=plan.command("solve_seepage"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"

@@ -8,7 +8,8 @@ if plan.has("assess_stability"):
             plan.outputs("assess_stability"),
         log:
             plan.log("assess_stability"),
+        threads: plan.threads("assess_stability", workflow)
         params:
             step=plan.command("assess_stability"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"

@@ -8,7 +8,8 @@ if plan.has("find_thresholds"):
             plan.outputs("find_thresholds"),
         log:
             plan.log("find_thresholds"),
+        threads: plan.threads("find_thresholds", workflow)
         params:
             step=plan.command("find_thresholds"),
         shell:
-            "{params.step} --log {log:q}"
+            "{params.step} --log {log:q} --cores {threads}"
