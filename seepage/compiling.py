@@ -12,7 +12,7 @@ ROUND_OFF = 2e-15  # relative, of a sum of a few terms
 
 # The modules whose constants or kernels are used by kernels in other files
 _SHARED = (
-    *("boundary", "compiling", "soil_tables", "sparse_lu"),
+    *("boundary", "compiling", "pairs", "soil_tables", "sparse_lu"),
     *("lumped/assembly", "lumped/flows", "lumped/outline"),
 )
 _SHARED_BY_COLUMNS = (

@@ -1,6 +1,7 @@
 """Linear systems with one unknown on each edge, coupled through the triangles."""
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -11,6 +12,7 @@ from seepage.mesh import Mesh
 
 IDENTITY_ROW = (0, 0, 0, 0, 1)
 ROUND_OFF_FILL = 1e-14  # relative to a pivot
+_RANKS: WeakKeyDictionary[Mesh, np.ndarray] = WeakKeyDictionary()  # a mesh serves many runs
 
 
 class EdgeSystem:
@@ -29,7 +31,9 @@ class EdgeSystem:
         # Where each neighbour stands in cell_edges.ravel()
         places = sides - sides % 3 + (sides + np.array([1, 2, 1, 2])) % 3
         neighbours = np.where(sides < 0, np.arange(count)[:, None], mesh.cell_edges.ravel()[places])
-        self.rank = _elimination_ranks(neighbours)
+        if mesh not in _RANKS:
+            _RANKS[mesh] = _elimination_ranks(neighbours)
+        self.rank = _RANKS[mesh]
         self.order = np.argsort(self.rank)
         self.neighbours = self.rank[neighbours[self.order]].astype(np.uint32)
         self.places = np.where(sides < 0, -1, places)[self.order]

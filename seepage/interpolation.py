@@ -1,5 +1,7 @@
 """From values on edges to values at points."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
@@ -8,6 +10,7 @@ from seepage.compiling import kernel
 from seepage.mesh_geometry import MeshGeometry
 
 SAMPLED_CELLS = 101  # for the field's typical gradient
+_SOIL_MESHES: WeakKeyDictionary[MeshGeometry, dict[int, "_SoilMesh"]] = WeakKeyDictionary()
 
 
 class Interpolator:
@@ -35,12 +38,13 @@ class Interpolator:
         self._edge_count, self.cells = len(mesh.edges), np.zeros(len(points), np.int64)
         self._parts = []
         for region in np.unique(regions):
-            cells, chosen = np.flatnonzero(mesh.regions == region), regions == region
-            soil = MeshGeometry(mesh.points, mesh.triangles[cells], mesh.regions[cells])
+            soils_of_mesh, chosen = _SOIL_MESHES.setdefault(mesh, {}), regions == region
+            if region not in soils_of_mesh:
+                soils_of_mesh[region] = _SoilMesh(mesh, region)
+            soil = soils_of_mesh[region]
             part = _WithinSoil(soil, points[chosen])
-            self.cells[chosen] = cells[part.cells]
-            # Both meshes number their edges in the order of their points.
-            self._parts.append((chosen, np.unique(mesh.cell_edges[cells]), part))
+            self.cells[chosen] = soil.cells[part.cells]
+            self._parts.append((chosen, soil.edges, part))
 
     def __call__(self, edge_values: ArrayLike) -> np.ndarray:
         """(..., e) -> (..., p)."""
@@ -50,58 +54,74 @@ class Interpolator:
         fields = values.reshape(-1, self._edge_count)
         result = np.empty((len(self.cells), len(fields)))
         for chosen, edges, part in self._parts:
-            result[chosen] = part(fields[:, edges])
+            if len(self._parts) == 1:
+                result = part(fields.T[edges])
+            else:
+                result[chosen] = part(fields.T[edges])
         return result.T.reshape(*values.shape[:-1], len(self.cells))
 
 
-class _WithinSoil:
-    """Continuous, and linear in each quarter of a cell, between midpoints and corners.
+class _SoilMesh:
+    """One soil's `cells` and `edges` as a mesh of their own, and the values at its corners.
 
     A cell's own plane overshoots at its corners where a front is sharp. So a corner takes a mean
     of the edges that meet there, with positive weights that are exact for a linear field.
     """
 
-    def __init__(self, mesh: MeshGeometry, points: np.ndarray) -> None:
-        self.cells, coordinates = _locate(mesh, points)
-        own = np.arange(len(points))
-        nearest = coordinates.argmax(axis=1)
-        corner_weight = (2 * coordinates[own, nearest] - 1).clip(min=0)
-        edge_weights = 1 - 2 * coordinates - corner_weight[:, None]
-        edge_weights[own, nearest] += 2 * corner_weight
-        from_edges = csr_array(
-            (edge_weights.ravel(), (own.repeat(3), mesh.cell_edges[self.cells].ravel())),
-            shape=(len(points), len(mesh.edges)),
-        )
-        from_corners = csr_array(
-            (corner_weight, (own, mesh.triangles[self.cells, nearest])),
-            shape=(len(points), len(mesh.points)),
-        )
-        means = _corner_means(mesh)
-        self._weights = from_edges + from_corners @ means
+    def __init__(self, whole: MeshGeometry, region: int) -> None:
+        self.cells = cells = np.flatnonzero(whole.regions == region)
+        self.mesh = mesh = MeshGeometry(whole.points, whole.triangles[cells], whole.regions[cells])
+        # Both meshes number their edges in the order of their points.
+        self.edges = np.flatnonzero(np.bincount(whole.cell_edges[cells].ravel()))
+        self.corner_means = _corner_means(mesh)
 
         # Where the outline bends, its corner lies off the line between the two midpoints.
         outline = np.flatnonzero(mesh.edge_cells[:, 1] < 0)
-        corners, first = np.unique(mesh.edges[outline], return_index=True)
-        offsets = mesh.points[corners] - (means @ mesh.midpoints)[corners]
+        self.bends, first = np.unique(mesh.edges[outline], return_index=True)
+        offsets = mesh.points[self.bends] - (self.corner_means @ mesh.midpoints)[self.bends]
         self._distances = np.hypot(*offsets.T)
-        cells = mesh.edge_cells[outline[first // 2], 0]
-        self._bend_edges = mesh.cell_edges[cells]
-        self._bend_weights = np.einsum("ckd,cd->ck", mesh.normals[cells], offsets)
-        self._bend_weights /= mesh.areas[cells, None]
-        self._from_bends = from_corners[:, corners]
+        beside = mesh.edge_cells[outline[first // 2], 0]
+        self._bend_edges = mesh.cell_edges[beside]
+        self._bend_weights = np.einsum("ckd,cd->ck", mesh.normals[beside], offsets)
+        self._bend_weights /= mesh.areas[beside, None]
         # Sampling by area keeps the many thin cells at the ground from setting the gradient.
         area = np.cumsum(mesh.areas)
         sample = np.searchsorted(area, (np.arange(SAMPLED_CELLS) + 0.5) * area[-1] / SAMPLED_CELLS)
         self._sample_edges = mesh.cell_edges[sample]
         self._sample_weights = mesh.normals[sample] / mesh.areas[sample, None, None]
 
+    def at_bends(self, fields: np.ndarray) -> np.ndarray:
+        """(e, fields) -> (bends, fields): what to add to the means at the outline's corners."""
+        gradients = self._sample_weights.transpose(0, 2, 1) @ fields[self._sample_edges]
+        bound = self._distances[:, None] * np.median(np.linalg.norm(gradients, axis=1), axis=0)
+        return (self._bend_weights[:, None] @ fields[self._bend_edges])[:, 0].clip(-bound, bound)
+
+
+class _WithinSoil:
+    """Continuous, and linear in each quarter of a cell, between midpoints and corners."""
+
+    def __init__(self, soil: _SoilMesh, points: np.ndarray) -> None:
+        self._soil, mesh = soil, soil.mesh
+        self.cells, coordinates = _locate(mesh, points)
+        own = np.arange(len(points))
+        nearest = coordinates.argmax(axis=1)
+        corner_weight = (2 * coordinates[own, nearest] - 1).clip(min=0)
+        edge_weights = 1 - 2 * coordinates - corner_weight[:, None]
+        edge_weights[own, nearest] += 2 * corner_weight
+        # Each point reads three edges and a corner, which are numbered in one row.
+        corner = len(mesh.edges) + mesh.triangles[self.cells, nearest]
+        places = np.column_stack([mesh.cell_edges[self.cells], corner]).ravel()
+        weights = np.column_stack([edge_weights, corner_weight]).ravel()
+        self._weights = csr_array(
+            (weights, places, np.arange(0, len(places) + 1, 4)),
+            shape=(len(points), len(mesh.edges) + len(mesh.points)),
+        )
+
     def __call__(self, fields: np.ndarray) -> np.ndarray:
-        """(fields, e) -> (p, fields)."""
-        gradients = np.einsum("fck,ckd->fcd", fields[:, self._sample_edges], self._sample_weights)
-        typical = np.median(np.linalg.norm(gradients, axis=2), axis=1)
-        bound = typical[:, None] * self._distances
-        bends = (fields[:, self._bend_edges] * self._bend_weights).sum(axis=2).clip(-bound, bound)
-        return self._weights @ fields.T + self._from_bends @ bends.T
+        """(e, fields) -> (p, fields)."""
+        corners = self._soil.corner_means @ fields
+        corners[self._soil.bends] += self._soil.at_bends(fields)
+        return self._weights @ np.vstack([fields, corners])
 
 
 def _corner_means(mesh: MeshGeometry) -> csr_array:

@@ -54,8 +54,7 @@ class Mesh(MeshGeometry):
             name: point_numbers(f"boundary {name!r}", pairs, 2, len(self.points))
             for name, pairs in self.boundaries.items()
         }
-        for name in self.boundaries:
-            self.boundary_edges(name)
+        vars(self)["_boundary_edges"] = {name: self._edges_of(name) for name in self.boundaries}
 
     def boundary_edges(self, name: str) -> np.ndarray:
         """The edge numbers of a named boundary, in order of x, then of z.
@@ -67,6 +66,10 @@ class Mesh(MeshGeometry):
         """
         if name not in self.boundaries:
             raise ValueError(f"the mesh has no boundary {name!r}, only {sorted(self.boundaries)}")
+        known = vars(self)["_boundary_edges"].get(name)
+        return self._edges_of(name) if known is None else known.copy()
+
+    def _edges_of(self, name: str) -> np.ndarray:
         keys = pair_keys(self.edges, len(self.points))
         wanted = np.unique(pair_keys(self.boundaries[name], len(self.points)))
         edges = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)

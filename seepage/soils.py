@@ -93,6 +93,11 @@ def check_soil(soil: Soil) -> None:
             raise ValueError(f"{name} must be zero or positive, not {getattr(soil, name)}")
 
 
+def _softplus(x: np.ndarray) -> np.ndarray:
+    """log(1 + exp(x)), as `numpy.logaddexp` but several times as fast."""
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
 def _require_above(bound: float, **values: float) -> None:
     for name, value in values.items():
         if not bound < value < math.inf:
@@ -161,9 +166,7 @@ class VanGenuchten(Soil):
             return self.n * np.log(self.alpha * suction)
 
     def _log_saturation(self, psi: ArrayLike) -> np.ndarray:
-        return -self._m * (
-            np.logaddexp(0, self._log_power(psi)) - np.logaddexp(0, self._log_power(0))
-        )
+        return -self._m * (_softplus(self._log_power(psi)) - _softplus(self._log_power(0)))
 
     def _mualem_integral(self, psi: ArrayLike) -> np.ndarray:
         return -np.expm1(-self._m * np.logaddexp(0, -self._log_power(psi)))

@@ -7,6 +7,7 @@ side in `factors`. Indices are unsigned, which spares a test for negative ones a
 import numpy as np
 
 from seepage.compiling import allocating_kernel, kernel
+from seepage.pairs import subtract_crosswise
 
 ONE = np.uint32(1)  # adding a plain 1 would make an index signed
 DIAGONAL = 4  # its place in a row of the matrix, after the four neighbours
@@ -122,7 +123,7 @@ def refactor(
     safe = True
     for k in range(np.uint64(len(stale))):
         needed = stale[k]
-        for m in range(4):
+        for m in range(0 if needed else 4):
             needed |= (neighbours[k, m] > k) & (stale[neighbours[k, m]] == 1)
         if not needed:
             continue
@@ -143,13 +144,13 @@ def refactor(
             lower, upper = factors[position, 0], factors[position, 1]
             pivot -= lower * upper
             # Where storage outweighs flow, fill fades within a few cells.
-            size = max(abs(lower), abs(upper * inverse_pivots[j]))
-            if (size < negligible_fill) & (abs(upper) < negligible):
+            is_small = abs(lower) < negligible_fill and abs(upper) < negligible
+            if is_small and abs(upper * inverse_pivots[j]) < negligible_fill:
                 continue
-            for p in range(np.uint64(position + ONE), np.uint64(start[j + ONE])):
-                i, in_lower, in_upper = rows[p], factors[p, 0] * upper, factors[p, 1] * lower
-                work[i, 0] -= in_lower
-                work[i, 1] -= in_upper
+            p, end = np.uint64(position) + np.uint64(1), np.uint64(start[j + ONE])
+            while p < end:
+                subtract_crosswise(work, rows[p], factors, p, position)
+                p += np.uint64(1)
         if not abs(pivot) > 1e-14 * abs(matrix[k, DIAGONAL]):
             safe = False
         inverse = inverse_pivots[k] = 1 / pivot

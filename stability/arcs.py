@@ -1,11 +1,13 @@
 """Arcs as points for the search, and the grid of them that it starts from."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
+from stability.compiling import kernel
 from stability.layout import SectionTables
 from stability.limits import Limits
 
@@ -86,14 +88,19 @@ def contacts(section: SectionTables, in_field: bool) -> list[tuple[int, int]]:
 
 def rows_of(arcs: Array, limits: Limits) -> Array:
     rows = np.empty((len(arcs), at.SHAPE + 1))
-    x = limits.x_at(arcs[:, :2])
-    rows[:, at.KIND] = at.ARC
-    rows[:, at.FLOOR : at.SIDE + 1 : 2] = arcs[:, FLOOR : SIDE + 1]
-    rows[:, at.FLOOR_DEPTH] = np.minimum(np.exp(arcs[:, LOG_DEPTH]), limits.max_depth)
-    np.minimum(x[:, 0], x[:, 1], out=rows[:, at.LEFT])
-    np.maximum(x[:, 0], x[:, 1], out=rows[:, at.RIGHT])
-    rows[:, at.SHAPE] = arcs[:, BULGE]
+    arcs = np.ascontiguousarray(arcs, float)
+    _fill_rows(arcs, limits.x_at(arcs[:, :2]), float(limits.max_depth), rows)
     return rows
+
+
+@kernel
+def _fill_rows(arcs: Array, ends: Array, max_depth: float, rows: Array) -> None:
+    for n in range(len(arcs)):
+        arc, row = arcs[n], rows[n]
+        row[at.KIND], row[at.FLOOR], row[at.SIDE] = at.ARC, arc[FLOOR], arc[SIDE]
+        row[at.FLOOR_DEPTH] = min(math.exp(arc[LOG_DEPTH]), max_depth)
+        row[at.LEFT], row[at.RIGHT] = min(ends[n, 0], ends[n, 1]), max(ends[n, 0], ends[n, 1])
+        row[at.SHAPE] = arc[BULGE]
 
 
 def hull_rows(arcs: Array, inner: Array, limits: Limits) -> Array:
@@ -115,10 +122,13 @@ def hull_rows(arcs: Array, inner: Array, limits: Limits) -> Array:
 
 
 def confine(points: Array, limits: Limits) -> None:
-    limits.confine(points[:, :2])
-    least = np.log(max(limits.min_depth, 1e-3))
-    np.maximum(points[:, BULGE:MOVING], (0, least), out=points[:, BULGE:MOVING])
-    np.minimum(points[:, BULGE:MOVING], (1, UNLIMITED), out=points[:, BULGE:MOVING])
+    if limits.sized:
+        limits.confine(points[:, :2])
+    lower = (limits.head[0], limits.toe[0], 0.0, math.log(max(limits.min_depth, 1e-3)))
+    upper = (limits.head[1], limits.toe[1], 1.0, UNLIMITED)
+    for coordinate in range(MOVING):  # by column, since numpy is slow on such short rows
+        column = points[:, coordinate]
+        np.minimum(np.maximum(column, lower[coordinate]), upper[coordinate], out=column)
 
 
 def first_steps(arcs: Array) -> Array:

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from stability.interface import Slices
 from stability.layout import FieldTables, SectionTables
 from stability.loaded import LoadedMethod
 from stability.methods import Bishop, Janbu
+from stability.section import field_at
 
 _COARSE_SLICES = 14
 _TABLE_SLICES = 30_000  # slices handed to a method at once; more would leave the CPU's cache
@@ -42,6 +45,17 @@ class Evaluator:
         lines = len(section.soils) + 2
         self.scratch = at.new_scratch(lines * (len(section.x) + vertices) + 16 * self.slices)
         self.last = self.scratch[0]  # the surface last cut
+
+    @contextmanager
+    def at_times(self, times: Array) -> Iterator["Evaluator"]:
+        """Another for only these times, whose counts are added to this one's afterwards."""
+        other = copy(self)
+        other.field, other.times = field_at(self.field, times), len(times)
+        other.trials, other.undriven, other.refused = 0, 0, []
+        yield other
+        self.trials += other.trials
+        self.undriven += other.undriven
+        self.refused += [(times[when], bishop) for when, bishop in other.refused]
 
     def each(self, rows: Array, times: Array, slices: int | None = None) -> Array:
         """FS of rows[n] at times[n]."""

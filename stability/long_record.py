@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _ALIKE, _ALIKE_IF_DECISIVE = 0.04, 0.004
 _DECISIVE = 1.02  # times the lowest FS, or 1
 _RIVAL = 1.1  # times the lowest FS at that time
+_CLOSE_TO_LEADER = 1.005  # of FS under a station
 _LEAST_FS = 0.1  # lower ones are alike
 _BISHOP = LoadedMethod("bishop", Bishop(), built_in=True)
 
@@ -98,7 +99,7 @@ class LongRecord:
             minima = Minima(analysis.evaluator(field), self._mapped, keeps_trials=True)
             analysis.explore(analysis.grids, minima, analysis.slope.times[some])
             self.searches.append(minima)
-            for surfaces in minima.leaders():
+            for surfaces in minima.leaders(_CLOSE_TO_LEADER):
                 leaders[surfaces.rows.shape[1]].append(surfaces)
         for alike in leaders.values():
             rows, extents = (np.vstack(parts) for parts in zip(*alike, strict=True))

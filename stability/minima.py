@@ -10,10 +10,6 @@ from stability.checks import Array
 from stability.compiling import kernel
 from stability.evaluation import Evaluator
 
-# A surface that leads under some station is passed on if no other comes this close to it there.
-_CLOSE_TO_LEADER = 1.005
-
-
 class Surfaces(NamedTuple):
     rows: Array
     extents: Array  # (n, 2): from where to where along x
@@ -35,14 +31,14 @@ def _lower(along: Array, first: Array, last: Array, fs: Array) -> None:
 
 
 @kernel
-def _cover(along: Array, covered: Array, first: Array, last: Array, fs: Array, kept: Array) -> None:
+def _cover(along: Array, covered: Array, first: Array, last: Array, fs: Array, close: float, kept: Array) -> None:
     """Also keep each surface that leads where none kept so far is close, and lower `covered`."""
     for n in range(len(fs)):
         needed = 0
         for station in range(first[n], last[n] + 1):
             for t in range(fs.shape[1]):
                 leads = fs[n, t] <= along[station, t] < np.inf
-                needed += leads & (np.float32(_CLOSE_TO_LEADER) * fs[n, t] < covered[station, t])
+                needed += leads & (np.float32(close) * fs[n, t] < covered[station, t])
         kept[n] |= needed > 0
         if kept[n]:
             _lower(covered, first[n : n + 1], last[n : n + 1], fs[n : n + 1])
@@ -95,16 +91,17 @@ class Minima:
                 self.fs[time], self.rows[time] = value, rows[n]
         return fs
 
-    def leaders(self) -> Iterator[Surfaces]:
-        """The critical surface at each time, and enough others to stand for `fs_along`."""
+    def leaders(self, close: float) -> Iterator[Surfaces]:
+        """The critical surface at each time, and others that give `fs_along` within this ratio."""
         assert self._trials is not None
         critical = {row.tobytes() for row in self.rows if row is not None}
         covered = np.full_like(self._along, np.inf)
         for (rows, extents), fs in reversed(self._trials):  # the later ones are the better
             first, last = self.spans(extents)
-            kept = np.array([row.tobytes() in critical for row in rows])
+            kept = (fs <= self.fs * 1.001).any(axis=1)
+            kept[kept] = [row.tobytes() in critical for row in rows[kept]]
             critical -= {row.tobytes() for row in rows[kept]}
-            _cover(self._along, covered, first, last, fs, kept)
+            _cover(self._along, covered, first, last, fs, close, kept)
             if kept.any():
                 yield Surfaces(rows[kept], extents[kept])
 

@@ -164,6 +164,12 @@ def build_field(slope: Slope, section: SectionTables, times: slice | Array) -> F
     return tables._replace(water=_time_last(water))
 
 
+def field_at(field: FieldTables, times: Array) -> FieldTables:
+    water = _time_last(field.water.T[times]) if len(field.water) else field.water
+    pressure = _time_last(field.pressure.T[times])
+    return field._replace(pressure=pressure, water=water, times=len(times))
+
+
 def _layer_levels(section: SectionTables, x: Array) -> tuple[Array, Array]:
     """As fractions of the cover: the section's lines (lines, nx), and `FieldTables.layers`."""
     lines = np.array([np.interp(x, section.x, line) for line in section.lines])

@@ -24,6 +24,7 @@ _ALIKE = 0.35  # of an arc's length, for full steps
 _JUMP = 1.012  # of FS between neighbours
 _JUMP_ROUNDS = 8
 _JUMP_TRIALS = 8
+_CLOSE_TO_LEADER = 1.001  # of FS
 
 
 @kernel
@@ -49,6 +50,16 @@ def _unlike(arcs: Array, fs: Array, share: float) -> Array:
     return np.array(chosen, int)
 
 
+def _worst_times(fs: Array) -> Array:
+    """A few times, at one of which each of the arcs (rows of fs) is at about its lowest."""
+    is_worst, times = fs <= _CLOSE_TO_LEADER * fs.min(axis=1, keepdims=True), []
+    if len(fs):
+        times.append(int(fs.min(axis=0).argmin()))
+    while len(is_worst := is_worst[~is_worst[:, times].any(axis=1)]):
+        times.append(int(is_worst.sum(axis=0).argmax()))
+    return np.array(times, int)
+
+
 class StationSearch:
     def __init__(self, minima: Minima, limits: Limits) -> None:
         self.minima, self.limits = minima, limits
@@ -61,6 +72,7 @@ class StationSearch:
         # A surface counts for a station if it reaches between these distances along the ground.
         self.edges = limits.distance_at(stations[:, None] + stations[1] * np.array([-0.499, 0.499]))
         self.random = np.random.default_rng(0)  # seeded, so that the answer is always the same
+        self._times = np.empty(0, int)
 
     def start(self, grid: Array, rough: Array, found: Array) -> None:
         """Take the grid's best arcs under each station, at each time and on each floor."""
@@ -68,9 +80,27 @@ class StationSearch:
         for fs in (rough, self._by_floor(grid, rough.min(axis=1))):
             lowest = np.full((len(self.fs), fs.shape[1]), np.inf, np.float32)
             chosen = np.union1d(chosen, self._contest(grid, fs, lowest))
-        self._try(np.vstack([grid[chosen[chosen >= 0]], found]))
+        arcs = np.vstack([grid[chosen[chosen >= 0]], found])
+        fs = self._through_time(arcs)
+        lowest = np.full((len(self.fs), 1), np.inf, np.float32)
+        leading = self._contest(arcs, fs.min(axis=1, keepdims=True), lowest)
+        self._times = _worst_times(fs[np.unique(leading[leading >= 0])])
 
     def improve(self, effort: float) -> None:
+        """Trials are solved only at the stations' worst times, and their leaders at all."""
+        whole, to_beat = self.minima, self.to_beat
+        if not 0 < 2 * len(self._times) < len(whole.fs):
+            self._improve(effort)
+            return
+        with whole.evaluator.at_times(self._times) as evaluator:
+            self.minima, self.to_beat = Minima(evaluator, keeps_trials=True), to_beat[self._times]
+            self._improve(effort)
+            leaders = [surfaces.rows for surfaces in self.minima.leaders(_CLOSE_TO_LEADER)]
+        self.minima, self.to_beat = whole, to_beat
+        if leaders:
+            whole.add(np.vstack(leaders), to_beat=to_beat)
+
+    def _improve(self, effort: float) -> None:
         self._borrow(self._contenders(_PASSES[0][2], effort))
         for reach, rounds, ratio in _PASSES:
             ratio *= effort**0.05
@@ -92,13 +122,15 @@ class StationSearch:
 
     def _try(self, arcs: Array) -> Array:
         """Confine arcs and let them compete. Return the lowest FS of each."""
+        return self._through_time(arcs).min(axis=1).astype(float)
+
+    def _through_time(self, arcs: Array) -> Array:
         arc.confine(arcs, self.limits)
-        fs, allowed = np.full(len(arcs), np.inf), self.limits.allows(arcs[:, :2])
+        fs = np.full((len(arcs), len(self.to_beat)), np.inf, np.float32)
+        allowed = self.limits.allows(arcs[:, :2])
         arcs = arcs[allowed]
-        fs[allowed] = self.minima.add(arc.rows_of(arcs, self.limits), to_beat=self.to_beat).min(
-            axis=1
-        )
-        leader = self._contest(arcs, self._by_floor(arcs, fs[allowed]), self.fs)
+        fs[allowed] = own = self.minima.add(arc.rows_of(arcs, self.limits), to_beat=self.to_beat)
+        leader = self._contest(arcs, self._by_floor(arcs, own.min(axis=1)), self.fs)
         self.arcs[leader >= 0] = arcs[leader[leader >= 0]]
         return fs
 

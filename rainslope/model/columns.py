@@ -1,6 +1,6 @@
 """Pressures on the mesh, sampled in the vertical columns that the stability library reads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,11 +99,18 @@ class Columns:
     def soil_property(self, name: str, pressure_head: Array) -> Array:
         """`effective_saturation` or `water_content` at the same points."""
         if len(self._soils) == 1:
-            return getattr(self._soils[0][1], name)(pressure_head)
+            return _with_law(getattr(self._soils[0][1], name), pressure_head)
         values = np.empty_like(pressure_head)
         for inside, soil in self._soils:
-            values[:, inside] = getattr(soil, name)(pressure_head[:, inside])
+            values[:, inside] = _with_law(getattr(soil, name), pressure_head[:, inside])
         return values
+
+
+def _with_law(law: Callable[[Array], Array], pressure_head: Array) -> Array:
+    """The law is slow, and has one value wherever the soil is saturated."""
+    values, dry = np.full_like(pressure_head, law(np.zeros(1))[0]), pressure_head < 0
+    values[dry] = law(pressure_head[dry])
+    return values
 
 
 def _column_positions(section: Section, layers: Layers, mesh: seepage.Mesh) -> Array:

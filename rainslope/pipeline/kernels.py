@@ -73,9 +73,9 @@ def _run_stability(every_method: bool) -> None:
     import stability
 
     z = np.column_stack([_GROUND[:, 1], _BEDROCK[:, 1]])
-    head = np.zeros((2, 2, 2))
+    head = np.zeros((3, 2, 2))
     water = stability.PressureField(
-        times=np.array([0.0, 1.0]),
+        times=np.arange(3.0),
         x=_GROUND[:, 0],
         z=z,
         pressure_head=head,

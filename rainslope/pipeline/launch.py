@@ -15,7 +15,7 @@ from rainslope import bundle
 from rainslope.errors import InputError
 from rainslope.files import read_json
 from rainslope.pipeline.job_client import SERVER_VARIABLE
-from rainslope.pipeline.processes import claim, die_with_parent
+from rainslope.pipeline.processes import JOB_ENVIRONMENT, claim, die_with_parent
 from rainslope.progress import say
 from rainslope.store import layout
 from rainslope.terrain.mesh_system import require_gmsh
@@ -172,7 +172,7 @@ def _options(out: Path, cores: int | None, options: Sequence[str], on_cluster: b
 
 def _environment(out: Path) -> dict[str, str]:
     """Numba and Snakemake cache in the home folder, which a service account may lack."""
-    environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)  # each worker has one core
+    environment = JOB_ENVIRONMENT | dict(os.environ)
     environment.pop(SERVER_VARIABLE, None)
     cache = Path(environment.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     if not os.access(cache if cache.exists() else cache.parent, os.W_OK):

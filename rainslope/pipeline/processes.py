@@ -13,6 +13,12 @@ from rainslope.errors import InputError
 from rainslope.progress import say
 from rainslope.store import layout
 
+# Each worker has one core. And glibc is to reuse freed memory, since fresh pages are slow.
+JOB_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
 _PR_SET_PDEATHSIG = 1
 _LOCK_WAIT_SECONDS = 3.0
 

@@ -11,6 +11,7 @@ from rainslope.errors import plain_errors
 from rainslope.files import remove
 from rainslope.pipeline import job_server, launch
 from rainslope.pipeline.plan import Plan, step_command
+from rainslope.pipeline.processes import JOB_ENVIRONMENT
 from rainslope.store import layout
 
 RULE_FILES = sorted(map(str, (bundle.ROOT / "workflow" / "rules").glob("*.smk")))
@@ -32,7 +33,7 @@ def start(workflow: Any, plan: Plan) -> None:
     if unserved and (listener := job_server.listen()):
         with listener:
             command = [sys.executable, "-P", "-m", job_server.__name__, str(listener.fileno())]
-            environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+            environment = JOB_ENVIRONMENT | dict(os.environ)
             subprocess.Popen(command, pass_fds=[listener.fileno()], env=environment)
     for job in workflow.dag.needrun_jobs():
         if plan.has(job.rule.name) and workflow.dag.reason(job).forced:

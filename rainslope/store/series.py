@@ -30,7 +30,7 @@ BALANCE = (
 _CHUNK_VALUES = 250_000  # of the largest variable: so many times are written and read at once
 _COMPRESSED: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
 # Digits far below the solver's accuracy would make up most of a compressed file.
-_HEAD_STEP, _CONTENT_STEP, _PLACE_STEP = 2.0**-11, 2.0**-17, 2.0**-14  # m, m3/m3, m
+_HEAD_STEP, _CONTENT_STEP, _PLACE_STEP = 2.0**-9, 2.0**-17, 2.0**-12  # m, m3/m3, m
 _FLOW_BITS = 14
 
 
@@ -68,7 +68,12 @@ _PRESSURE = [
     Series("time", None, "f8", {"units": "s"}, lambda state: state.time),
     Series("pressure_head", "edge", "f4", {"units": "m"}, lambda s: s.pressure_head, _HEADS),
     Series(
-        "ground_inflow", "ground", "f4", {"units": "m2 s-1"}, lambda s: s.ground_inflow, _leading_bits
+        "ground_inflow",
+        "ground",
+        "f4",
+        {"units": "m2 s-1"},
+        lambda s: s.ground_inflow,
+        _leading_bits,
     ),
     Series("seepage_face", "ground", "i1", {"units": "1"}, lambda state: state.seepage_face),
     *(_balance(term) for term in BALANCE),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rainslope.arrays import Array
 from rainslope.errors import SectionError
+from rainslope.terrain.mesh_corners import slide_corners
 
 Indices = NDArray[np.intp]
 
@@ -117,12 +118,14 @@ def simplify(x: Array, z: Array, tolerance: float, spacing: Array, refine: float
         pinched = z[line - 1] - z[line] < THINNEST_LAYER
         z[line:] = np.where(pinched & (z[line:] == z[line]), z[line - 1], z[line:])
     # Each buried vertex costs a column of cells, so those lines are straightened once more.
+    given, leeway = z.copy(), np.zeros(z.shape)
     for line in range(1, len(z)):
         room = np.abs(np.diff(z[line - 1 : line + 2], axis=0)).min(axis=0)
-        allowed = np.minimum(share * room, tolerance)[None] + ROUND_OFF
-        kept = _douglas_peucker(x, z[None, line], allowed, corners[line] | (room == 0))
+        leeway[line] = np.minimum(share * room, tolerance) + ROUND_OFF
+        kept = _douglas_peucker(x, z[None, line], leeway[None, line], corners[line] | (room == 0))
         z[line] = np.interp(x, x[kept], z[line, kept])
-    return _joined(x, z)
+    kinks = np.array([_kinks(x, line) for line in z])
+    return _joined(*slide_corners(x, z, kinks, given, leeway))
 
 
 def _kinks(x: Array, line: Array) -> NDArray[np.bool_]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from seepage.edge_system import EdgeSystem
 
-FEWEST_NODES = 10_000  # below this, setting up a part costs more than it saves
+FEWEST_NODES = 20_000  # below this, setting up a part costs more than it saves
 LARGEST_SHARE = 0.8  # of the nodes: a larger part becomes the whole mesh
 MOVING_RESIDUAL = 0.01  # of the allowed one
 RESTING_IMBALANCE = 0.3  # of the allowed one, that the nodes outside may have in all

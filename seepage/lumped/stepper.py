@@ -10,7 +10,7 @@ from seepage.conditions import Head, heads_at
 from seepage.edge_system import EdgeSystem
 from seepage.lumped.assembly import Misfit, assemble, measure_residuals
 from seepage.lumped.links import Links
-from seepage.lumped.moving_part import MovingPart
+from seepage.lumped.moving_part import FEWEST_NODES, MovingPart
 from seepage.lumped.records import EQUATION, OUTLINE_EDGE
 from seepage.lumped.solution import LumpedSolution
 from seepage.lumped.trend import Trend, carried_share, extrapolate_heads
@@ -58,7 +58,9 @@ class LumpedStepper:
         self.problem = problem
         self._tolerance = options.tolerance or TOLERANCE
         self._max_iterations = int(options.max_iterations or MAX_ITERATIONS)
-        self.system = system = EdgeSystem(mesh, NEGLIGIBLE_FILL)
+        self.system = system = EdgeSystem(
+            mesh, NEGLIGIBLE_FILL if len(mesh.edges) > FEWEST_NODES else 0.0
+        )
         count = len(mesh.edges)
 
         self.links = Links(problem, system)
