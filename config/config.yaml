@@ -62,6 +62,9 @@ stability:
 
 inventory: data/landslides.csv    # points, polygons or a raster to score the map against
 
+# The numerical error of the lowest FS, from a finer mesh, time step and search:
+# refinement: {}
+
 # The least rain that brings FS to 1, on each section and in each cell:
 # thresholds: {durations: [6 h, 24 h, 72 h]}
 

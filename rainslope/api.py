@@ -112,7 +112,7 @@ class Results:
         The output folder.
     summary : pandas.DataFrame
         A row for each section, scenario and method.
-    thresholds, probability : pandas.DataFrame
+    thresholds, probability, refinement : pandas.DataFrame
         Empty where the study does not ask for them.
     config : dict
         The study, with every default filled in.
@@ -125,6 +125,7 @@ class Results:
         self._run = stored = StoredRun(self.out)
         self.summary, self.thresholds = stored.summary.copy(), stored.thresholds.copy()
         self.probability, self.config = stored.probability.copy(), stored.config
+        self.refinement = stored.refinement.copy()
         self.warnings: list[str] = stored.provenance["warnings"]
 
     def __repr__(self) -> str:

@@ -39,7 +39,7 @@ _VERSION, _COLUMNS_VERSION = _version(_SHARED), _version(_SHARED_BY_COLUMNS)
 def _cached(function: Any, version: str, options: dict[str, Any]) -> Any:
     # Numba's cache goes by this name, and would miss an edit to what is used from other files.
     function.__qualname__ += f"_{version}"
-    return njit(cache=True, no_cfunc_wrapper=True, **options)(function)
+    return njit(cache=True, **options | {"no_cfunc_wrapper": True})(function)
 
 
 def kernel(function: Any) -> Any:

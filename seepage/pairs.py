@@ -10,8 +10,7 @@ _PAIR = ir.VectorType(ir.DoubleType(), 2)
 _SWAPPED = ir.Constant(ir.VectorType(ir.IntType(32), 2), [1, 0])
 
 
-@intrinsic
-def subtract_crosswise(typing: Any, into: Any, i: Any, values: Any, p: Any, q: Any) -> Any:
+def _subtract_crosswise(typing: Any, into: Any, i: Any, values: Any, p: Any, q: Any) -> Any:
     """into[i] -= values[p] * values[q, ::-1], for C-ordered float arrays of shape (n, 2)."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -28,3 +27,6 @@ def subtract_crosswise(typing: Any, into: Any, i: Any, values: Any, p: Any, q: A
         builder.store(builder.fsub(old, product, flags=fused), target, align=8)
 
     return types.void(into, i, values, p, q), generate
+
+
+subtract_crosswise: Any = intrinsic(_subtract_crosswise)

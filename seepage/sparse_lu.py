@@ -147,10 +147,10 @@ def refactor(
             is_small = abs(lower) < negligible_fill and abs(upper) < negligible
             if is_small and abs(upper * inverse_pivots[j]) < negligible_fill:
                 continue
-            p, end = np.uint64(position) + np.uint64(1), np.uint64(start[j + ONE])
-            while p < end:
-                subtract_crosswise(work, rows[p], factors, p, position)
-                p += np.uint64(1)
+            below, end = np.uint64(position) + np.uint64(1), np.uint64(start[j + ONE])
+            while below < end:
+                subtract_crosswise(work, rows[below], factors, below, position)
+                below += np.uint64(1)
         if not abs(pivot) > 1e-14 * abs(matrix[k, DIAGONAL]):
             safe = False
         inverse = inverse_pivots[k] = 1 / pivot

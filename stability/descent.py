@@ -34,7 +34,7 @@ class Descents:
         self.rounds = 0
 
     @property
-    def state(self) -> tuple[Array, ...]:
+    def state(self) -> tuple[Array, Array, Array, Array, Array]:
         return self.points, self.steps, self.values, self.trail, self.longest
 
 
@@ -91,7 +91,7 @@ def _propose(
     leads: Array,
     trials: Array,
 ) -> None:
-    """`leads` are the best points so far. `found` has the values ahead on each axis, then behind."""
+    """`leads` are the best points so far. `found` is the value ahead on each axis, then behind."""
     d = points.shape[1]
     for n in range(len(live)):
         own, best = live[n], 0

@@ -10,6 +10,7 @@ from stability.checks import Array
 from stability.compiling import kernel
 from stability.evaluation import Evaluator
 
+
 class Surfaces(NamedTuple):
     rows: Array
     extents: Array  # (n, 2): from where to where along x
@@ -31,7 +32,9 @@ def _lower(along: Array, first: Array, last: Array, fs: Array) -> None:
 
 
 @kernel
-def _cover(along: Array, covered: Array, first: Array, last: Array, fs: Array, close: float, kept: Array) -> None:
+def _cover(
+    along: Array, covered: Array, first: Array, last: Array, fs: Array, close: float, kept: Array
+) -> None:
     """Also keep each surface that leads where none kept so far is close, and lower `covered`."""
     for n in range(len(fs)):
         needed = 0
@@ -98,7 +101,7 @@ class Minima:
         covered = np.full_like(self._along, np.inf)
         for (rows, extents), fs in reversed(self._trials):  # the later ones are the better
             first, last = self.spans(extents)
-            kept = (fs <= self.fs * 1.001).any(axis=1)
+            kept = (fs <= self.fs * 1.001).sum(axis=1) > 0
             kept[kept] = [row.tobytes() in critical for row in rows[kept]]
             critical -= {row.tobytes() for row in rows[kept]}
             _cover(self._along, covered, first, last, fs, close, kept)

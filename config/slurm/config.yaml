@@ -27,6 +27,7 @@ set-threads:
   find_thresholds: 1
   sample_realizations: 1
   estimate_probability: 1
+  refine_sections: 1
   summarize: 1
   map_hazard: 1
   write_report: 1
@@ -47,6 +48,7 @@ set-resources:
   find_thresholds: {mem_mb: 2000, runtime: 720}
   sample_realizations: {mem_mb: 2000, runtime: 720}
   estimate_probability: {mem_mb: 2000, runtime: 15}
+  refine_sections: {mem_mb: 4000, runtime: 240}
   summarize: {mem_mb: 2000, runtime: 60}
   map_hazard: {mem_mb: 4000, runtime: 240}
   write_report: {mem_mb: 4000, runtime: 60}

@@ -37,6 +37,9 @@ def job_size(checked: CheckedStudy) -> list[str]:
         lines += [
             f"thresholds: about {count * _RUNS_PER_THRESHOLD} more runs on each chosen section"
         ]
+    if finer := study.refinement:
+        runs_each = f"{finer.count} section(s) again for each scenario and method"
+        lines += [f"refinement: {runs_each}, each costing about {finer.factor**3:.0f} usual runs"]
     if design := checked.design:
         samples = design.realizations * design.strength_samples
         lines += [f"probability: {samples:,} analyses on each chosen section and scenario"]

@@ -60,6 +60,15 @@ class Probability(Model):
     scenarios: Names | None = Field(None, description="Only these scenarios. By default all.")
 
 
+class Refinement(Model):
+    """Repeats the critical sections on a finer mesh, time step and search, to show their error."""
+
+    factor: float = Field(2.0, ge=1.5, le=8, description="How many times as fine.")
+    count: int = Field(
+        1, ge=1, le=100, description="The sections with the lowest FS, in each scenario and method."
+    )
+
+
 class Piezometer(PiezometerFile):
     """A record to draw beside the computed head, in scenarios with dated rain."""
 

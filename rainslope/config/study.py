@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from rainslope.config.analyses import Output, Piezometer, Probability, Run, Thresholds
+from rainslope.config.analyses import Output, Piezometer, Probability, Refinement, Run, Thresholds
 from rainslope.config.base import Model, Name
 from rainslope.config.geometry import Bedrock, Mesh, Sections, file_shorthand
 from rainslope.config.inputs import PointTable, Terrain
@@ -38,6 +38,9 @@ class Study(Model):
     stability: Stability = Field(Stability(), description="The stability model.")
     thresholds: Thresholds | None = Field(None, description="Find rainfall thresholds.")
     probability: Probability | None = Field(None, description="Find the probability of failure.")
+    refinement: Refinement | None = Field(
+        None, description="Measure the numerical error of the lowest FS. `{}` is enough."
+    )
     inventory: Annotated[PointTable | None, BeforeValidator(file_shorthand)] = Field(
         None, description="Landslides and stable points against which the map is scored."
     )
@@ -115,6 +118,9 @@ def _missing_geometry(study: Study) -> Iterator[Conflict]:
     if not (study.sections.any or study.screening):
         cure = "Give sections.lines, auto or profiles, or add screening: {}."
         yield ("sections",), "there is no section", cure
+    if study.refinement and not study.sections.any:
+        cure = "Add sections: {worst: 1}, or compare the map with screening.refine: 2."
+        yield ("refinement",), "it repeats sections, and there is none", cure
     if study.sections.worst and not study.screening:
         yield ("sections", "worst"), "only a screening knows the worst places", "Add screening: {}."
     on_map = study.sections.on_map or study.screening

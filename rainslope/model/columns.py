@@ -14,7 +14,7 @@ _MOST_COLUMNS = 3000
 # The deepest interval over the shallowest: fronts are sharp near the ground, smooth at depth.
 _STRETCH = 12.0
 _OFF_CONTACT = 2e-5  # m
-_FRONT_LAG = 0.7  # rows; `python -m benchmarks.wetting_fronts` measures what is left
+_FRONT_LAG = 0.8  # rows; `python -m benchmarks.wetting_fronts` measures what is left
 _NOTABLE_BEND = 0.02  # of the cover, by which a contact may leave the line between two columns
 
 
@@ -91,10 +91,14 @@ class Columns:
         """(time, edge) values as (time, column, level), with wetting fronts at their full depth.
 
         The solver smears a front over a few rows, so its wet side, where slips start, lies too
-        shallow. A point therefore takes the head from a little higher up in its layer, if that
-        is the greater. Pressure that rises with depth stays as it is.
+        shallow. A point therefore takes the head from a little higher up in its layer, in so far as
+        most of its suction is gone there. A front that the rows resolve hardly moves, and pressure
+        that rises with depth stays as it is.
         """
-        return np.maximum(self._here(on_edges), self._above(on_edges))
+        here = self._here(on_edges)
+        gain = (self._above(on_edges) - here).clip(min=0)
+        sharpness = np.minimum(gain / np.maximum(-here, 1e-9), 1)
+        return here + gain * sharpness * sharpness
 
     def soil_property(self, name: str, pressure_head: Array) -> Array:
         """`effective_saturation` or `water_content` at the same points."""

@@ -98,6 +98,9 @@ def assess(
         failure_along = np.minimum(failure_along, first_failure(times[window], result.fs_along))
         failure = result.failure_time if failure is None else failure
         rejected.update(result.rejected)
+    if not np.all(fs >= 0):
+        label = model.config.method[0].title
+        raise SectionError(f"{label} gave an FS that is negative or not a number")
     unfinished = open_ends(model, times, fs, flow)
     assessment = Assessment(times, fs, surfaces, result.stations, lowest_along, failure_along)
     return assessment, {

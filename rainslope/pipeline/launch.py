@@ -204,6 +204,11 @@ def announce(out: Path) -> int:
         fails = "" if row["t_failure_h"] is None else f", reaches 1 at {row['t_failure_h']:.4g} h"
         where = f"{row['section']}, {row['scenario']}, {row['method']}"
         print(f"  {row['fs_min']:.3f}{when} (from {row['fs_initial']:.3f}{fails}): {where}")
+    for row in outcome["refined"]:
+        change = f"{row['fs_min_refined']:.3f} ({row['change_percent']:+z.1f}%)"
+        print(f"With finer settings {change}: {row['section']}, {row['scenario']}, {row['method']}")
+    for warning in outcome["refined_warnings"]:
+        print(f"Warning: {warning}")
     if outcome["with_warnings"]:
         print(f"Assessments with warnings, which the report lists: {outcome['with_warnings']}.")
     for failure in outcome["failures"]:

@@ -65,7 +65,7 @@ def make_plan(source: Source, out: Path, from_inside: bool = False) -> Plan:
                 name: [path for path in map(seen, paths) if not _WILDCARD_MARKS.search(path)]
                 for name, paths in inputs.items()
             },
-            "divisible": job.job.partition(".")[0] not in single,
+            "divisible": job.is_divisible and job.job.partition(".")[0] not in single,
             "outputs": [seen(path) for path in job.outputs],
         }
     write_json(out / layout.PLAN, asdict(plan))

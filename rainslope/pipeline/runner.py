@@ -46,9 +46,9 @@ def _fork_server() -> int | None:
     for library in ("numpy", "pydantic.main", "yaml", "jinja2", "PIL.Image"):  # both need these
         importlib.import_module(library)
     with listener:
-        if pid := os.fork():
-            return pid
-        job_server.serve(listener)
+        if (server := os.fork()) == 0:
+            job_server.serve(listener)
+    return server
 
 
 def _stop(server: int) -> None:

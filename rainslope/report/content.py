@@ -17,7 +17,7 @@ from rainslope.notices import kind_of
 from rainslope.report import analysis_figures, section_figures
 from rainslope.report.assumptions import assumptions
 from rainslope.report.section_view import SectionView, gauge_of
-from rainslope.results.stored import SectionResult, StoredRun
+from rainslope.results.stored import SectionResult, StoredRun, as_records
 from rainslope.store import layout
 from rainslope.store.layout import slug
 from rainslope.store.records import Record
@@ -48,6 +48,7 @@ class Content:
         self.ranked = sorted(
             (r for r in self.rows if r["status"] == "ok"), key=lambda r: r["fs_min"]
         )
+        self.refined = as_records(run.refinement)
         self.probabilities.sort(key=lambda row: -(row["probability"] or 0))
         self.order = list(dict.fromkeys(row["section"] for row in self.ranked))
         self.count = self.config["output"]["report_sections"]
@@ -76,7 +77,7 @@ class Content:
         }
 
     def for_page(self) -> dict[str, Any]:
-        extras, figures = self.thresholds + self.probabilities, self._figures()
+        extras, figures = self.thresholds + self.probabilities + self.refined, self._figures()
         views = reversed(list(enumerate(figures["views"])))
         pictured = {view["row"]["section"]: position for position, view in views}
         return {
@@ -100,6 +101,7 @@ class Content:
             "section_warnings": self._grouped_warnings(),
             "thresholds": self.thresholds,
             "probabilities": self.probabilities,
+            "refinement": self.refined,
             "understood": self.run.inputs["understood"],
             "assumptions": assumptions(self.config),
             "provenance": self.run.provenance,
@@ -124,6 +126,9 @@ class Content:
         if not self.ranked:
             return None
         row = dict(self.ranked[0])
+        keys = ("section", "scenario", "method")
+        repeated = (one for one in self.refined if all(one[key] == row[key] for key in keys))
+        row["refined"] = next((one for one in repeated if one["status"] == "ok"), None)
         result, start = self.sections[row["section"]], self.run.storm(row["scenario"]).start
         assessment = result.assessment(row["scenario"], row["method"])
         if assessment and result.section and len(surface := assessment.surfaces[assessment.worst]):

@@ -55,7 +55,7 @@ def styled() -> AbstractContextManager[None]:
 
 def figure(height: float, laid_out: bool = True) -> Figure:
     """Without `laid_out` the caller places the axes, which halves the time of drawing."""
-    return Figure(figsize=(WIDTH, height), dpi=130, layout="constrained" if laid_out else "none")
+    return Figure(figsize=(WIDTH, height), dpi=130, layout="constrained" if laid_out else None)
 
 
 def colour(position: int) -> str:

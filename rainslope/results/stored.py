@@ -45,6 +45,7 @@ class StoredRun:
         self.probability = self._table(
             layout.PROBABILITY, tables.PROBABILITY_COLUMNS, "probability"
         )
+        self.refinement = self._table(layout.REFINEMENT, tables.REFINEMENT_COLUMNS, "refinement")
 
     @cached_property
     def inputs(self) -> Record:
@@ -89,12 +90,12 @@ class StoredRun:
 
     @cached_property
     def _rows(self) -> list[dict[str, list[Record]]]:
-        """Of each table, by section, with None for an empty cell."""
+        """Of each table, by section."""
         grouped: list[dict[str, list[Record]]] = [{}, {}, {}]
         for table, rows in zip(
             (self.summary, self.thresholds, self.probability), grouped, strict=True
         ):
-            for row in table.astype(object).where(table.notna(), None).to_dict("records"):
+            for row in as_records(table):
                 rows.setdefault(row["section"], []).append(row)
         return grouped
 
@@ -102,7 +103,8 @@ class StoredRun:
         # The first release left a table behind when its key was taken out of the config.
         path = self.out / file
         try:
-            table = tables.read_table(path if self.config[key] and path.exists() else None, columns)
+            is_current = self.config.get(key) and path.exists()
+            table = tables.read_table(path if is_current else None, columns)
         except ValueError as error:
             problem = f"it is not as rainslope wrote it ({error})"
             raise InputError(path, "", problem, "Delete it, and run the study again.") from None
@@ -188,6 +190,11 @@ class SectionResult:
                 path, "", f"it is missing, or does not match {layout.SUMMARY}", _RUN_AGAIN
             )
         return record
+
+
+def as_records(table: pd.DataFrame) -> list[Record]:
+    """With None for an empty cell."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
 def _warnings(*records: Path) -> list[str]:

@@ -4,7 +4,8 @@ With those, a tile's results do not depend on where the tiles end. Streams bound
 stream's cell is full whatever lies upstream.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,7 @@ from rainslope.config.screening import Screening
 from rainslope.model.site import Site
 from rainslope.screening.grid import MapGrid, Tile
 from rainslope.screening.relief import flow_over, gradient_of, with_voids_bridged
-from seepage.columns import Routes
+from seepage.columns import Routes, upslope_of
 
 Mask = NDArray[np.bool_]
 
@@ -24,6 +25,7 @@ _FIRST_MARGIN = 100  # cells
 _WIDEST_WINDOW = 2200  # cells; it bounds a job's memory
 _NEGLIGIBLE_SHARE = 1e-6  # of a cell's water
 _FROM_EDGE = 0.1  # of a cell's inflow
+_BY_COLUMN = ("x", "y", "gradient", "depth", "zone", "land_cover", "from_edge")
 _SIDES: tuple[Any, ...] = (np.s_[0], np.s_[-1], np.s_[:, 0], np.s_[:, -1])
 
 
@@ -57,6 +59,16 @@ class Catchment:
         raster: NDArray[Any] = np.full(self.tile.shape, np.nan, np.float32)
         raster.flat[self.place[self.wanted]] = values[self.wanted]
         return raster
+
+    def parts(self, count: int) -> Iterator["Catchment"]:
+        """Bands of the tile, each with all that feeds it, so that its results stay the same."""
+        for band in np.array_split(np.sort(self.place[self.wanted]), count):
+            own = (self.place >= band[0]) & (self.place <= band[-1])
+            kept, routes = upslope_of(self.routes, own)
+            by_column = {k: v[kept] for k, v in vars(self).items() if k in _BY_COLUMN}
+            yield replace(
+                self, place=np.where(own, self.place, -1)[kept], routes=routes, **by_column
+            )
 
 
 def find_catchment(site: Site, grid: MapGrid, tile: Tile, config: Screening) -> Catchment:

@@ -1,5 +1,8 @@
 """One storm on a catchment: the values of each map, and what to say about them."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from rainslope.arrays import Array
@@ -86,6 +89,17 @@ def screen_storm(columns: CellColumns, intervals: Intervals) -> tuple[dict[str, 
     }
     record: Record = {key: int((mask & catchment.wanted).sum()) for key, mask in counted.items()}
     return rasters, record | _balance(columns, state) | {"cut_off": catchment.cut_off}
+
+
+def joined_records(records: Sequence[Record]) -> Record:
+    """A tile's record from those of its parts."""
+
+    def joined(key: str, values: list[Any]) -> Any:
+        if isinstance(values[0], dict):
+            return joined_records(values)
+        return max(values) if key in ("balance_error", "cut_off") else sum(values)
+
+    return {key: joined(key, [record[key] for record in records]) for key in records[0]}
 
 
 def _balance(columns: CellColumns, state: ColumnState) -> Record:

@@ -39,6 +39,11 @@ class Stage(BaseModel):
         return self.results or [job_file(self.rule, self.job)]
 
     @property
+    def is_divisible(self) -> bool:
+        """False if it is known to have work for one core only."""
+        return True
+
+    @property
     def library(self) -> str | None:
         """A library whose code alone counts for this job, in place of its step's imports."""
         return None

@@ -9,6 +9,7 @@ from rainslope.stages.base import Stage
 from rainslope.stages.bedrock import KrigeBedrock
 from rainslope.stages.inputs import CHECKED, every_input, storm_file
 from rainslope.stages.probability import EstimateProbability
+from rainslope.stages.refinement import RefineSections
 from rainslope.stages.scope import Batch, Scope
 from rainslope.stages.screening import MapScreening
 from rainslope.stages.stability import AssessStability
@@ -21,7 +22,11 @@ def _outputs(scope: Scope, *stages: type[Stage]) -> list[Path]:
 
 
 def _tables(study: Study) -> list[Path]:
-    optional = {layout.THRESHOLDS: study.thresholds, layout.PROBABILITY: study.probability}
+    optional = {
+        layout.THRESHOLDS: study.thresholds,
+        layout.PROBABILITY: study.probability,
+        layout.REFINEMENT: study.refinement,
+    }
     always = [layout.SUMMARY, layout.PROVENANCE, layout.INPUTS_READ, layout.OUTCOME]
     return always + [path for path, asked in optional.items() if asked]
 
@@ -46,7 +51,9 @@ class Summarize(Stage):
                 "screening": [layout.SCREENING_SUMMARY] * bool(scope.study.screening),
                 "sections": [batch.file(rule) for batch in scope.batches for rule in before],
                 "seepage": [b.file("solve_seepage", s) for b in scope.batches for s in scenarios],
-                "analyses": _outputs(scope, AssessStability, FindThresholds, EstimateProbability),
+                "analyses": _outputs(
+                    scope, AssessStability, FindThresholds, EstimateProbability, RefineSections
+                ),
             },
             results=_tables(scope.study),
             study=scope.study,

@@ -14,6 +14,7 @@ REPORT = Path("report.html")
 FIGURES = Path("figures")
 THRESHOLDS = Path("thresholds.csv")
 PROBABILITY = Path("probability.csv")
+REFINEMENT = Path("refinement.csv")
 HAZARD = Path("hazard.gpkg")
 SCORES = Path("inventory_scores.json")
 BEDROCK_RASTER = Path("bedrock_depth.tif")
@@ -49,6 +50,10 @@ def slug(name: str) -> str:
 
 def job_file(rule: str, job: str) -> Path:
     return STATE / "jobs" / rule / f"{job or rule}.json"
+
+
+def refinement_job(scenario: str, method: str) -> str:
+    return f"{slug(scenario)}.{slug(method)}"
 
 
 def unfinished_mark(manifest: Path) -> Path:
@@ -103,6 +108,9 @@ class ScenarioFiles:
 
     def stability_record(self, method: str) -> Path:
         return self.folder / f"stability_{slug(method)}.json"
+
+    def refinement_record(self, method: str) -> Path:
+        return self.folder / f"refinement_{slug(method)}.json"
 
     def surfaces(self, method: str) -> Path:
         return self.folder / f"stability_{slug(method)}.npz"

@@ -27,6 +27,10 @@ PROBABILITY_COLUMNS = (
     *("fs_min_p05", "fs_min_p50", "fs_min_p95", "samples", "realizations", "failed_realizations"),
     "message",
 )
+REFINEMENT_COLUMNS = (
+    *("section", "scenario", "method", "status", "fs_min", "fs_min_refined", "change_percent"),
+    *("t_failure_h", "t_failure_refined_h", "cells", "cells_refined", "message"),
+)
 TEXT_COLUMNS = {
     "section",
     "scenario",

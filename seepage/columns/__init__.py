@@ -1,6 +1,6 @@
 """Richards' equation in many columns of soil, which pass water downhill. See docs/screening.md."""
 
-from seepage.columns.hillslope import ColumnState, Hillslope
+from seepage.columns.hillslope import ColumnState, Hillslope, upslope_of
 from seepage.columns.planes import Profiles
 from seepage.columns.problem import ColumnOptions, Cover, Routes, Supply
 from seepage.columns.routing import FlowGrid
@@ -14,4 +14,5 @@ __all__ = [
     "Profiles",
     "Routes",
     "Supply",
+    "upslope_of",
 ]

@@ -28,6 +28,15 @@ class ColumnState:
         return self.arrays.failed
 
 
+def upslope_of(routes: Routes, chosen: np.ndarray) -> tuple[np.ndarray, Routes]:
+    """The numbers of these columns and of all that feed them, and the routes among those."""
+    kept = chosen.copy()
+    sweep.mark_donors(routes, kept)
+    number = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+    among = Routes(*(values[kept] for values in routes))
+    return np.flatnonzero(kept), among._replace(receivers=number[among.receivers])
+
+
 class Hillslope:
     """Richards' equation along the depth of each column, on an infinite slope:
 

@@ -133,7 +133,7 @@ class Misfit(NamedTuple):
     """How far the equations are from being solved. Flows are in m2/s."""
 
     worst: float  # the largest ratio of a residual to the allowed one
-    where: int  # its node
+    where: np.uint32  # its node
     imbalance: float  # the sum of all residuals
     turnover: float  # what crosses the outline or, if that is more, the absolute changes in storage
     storage_round_off: float

@@ -8,7 +8,6 @@ import numpy as np
 import seepage
 from rainslope.arrays import Array
 from rainslope.config.units import HOUR
-from rainslope.errors import SectionError
 from rainslope.files import read_json
 from rainslope.model.history import assess
 from rainslope.model.section import Section, height
@@ -52,8 +51,6 @@ def _assess(name: str, label: str, stage: AssessStability) -> Record:
 
     flow = read_json(files.seepage_record)
     assessment, notes = assess(model, times, pressures, flow)
-    if not np.all(assessment.fs >= 0):
-        raise SectionError(f"{label} gave an FS that is negative or not a number")
     assessment.write(files.surfaces(label))
     _write_fs_table(files.fs_table(label), assessment, section)
     failure, slides = notes.pop("failure"), np.isfinite(assessment.fs.min())

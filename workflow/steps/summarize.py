@@ -8,6 +8,7 @@ from rainslope.datasets import checksums
 from rainslope.files import read_json, write_json
 from rainslope.pipeline.step import run_step
 from rainslope.results.gathering import BatchRows
+from rainslope.results.refinement import refinement_rows, refinement_warnings
 from rainslope.results.superseded import set_aside_superseded
 from rainslope.stages.inputs import CHECKED, storm_file
 from rainslope.stages.results import Summarize
@@ -23,22 +24,28 @@ def summarize(stage: Summarize) -> None:
     rows = [row for batch in batches for row in batch.summary()]
     thresholds = [row for batch in batches for row in batch.thresholds()]
     probabilities = [row for batch in batches for row in batch.probabilities()]
+    refined = list(refinement_rows(study, rows))
     set_aside_superseded()
     tables.write_table(layout.SUMMARY, tables.SUMMARY_COLUMNS, rows)
     if study.thresholds:
         tables.write_table(layout.THRESHOLDS, tables.THRESHOLD_COLUMNS, thresholds)
     if study.probability:
         tables.write_table(layout.PROBABILITY, tables.PROBABILITY_COLUMNS, probabilities)
+    if study.refinement:
+        tables.write_table(layout.REFINEMENT, tables.REFINEMENT_COLUMNS, refined)
     kriging = read_record(layout.BEDROCK_MODEL)["warnings"] if stage.inputs["bedrock"] else []
     screening = read_json(layout.SCREENING_SUMMARY) if study.screening else {}
     warnings = checked.pop("warnings") + kriging + screening.get("warnings", [])
+    warnings += (coarse := list(refinement_warnings(refined)))
     write_json(layout.PROVENANCE, _provenance(stage, warnings), indent=1)
     storms = {
         name: read_json(storm_file(name)) for name in study.scenarios if storm_file(name).exists()
     }
     lines = {name: line for batch in batches for name, line in batch.lines.items()}
     write_json(layout.INPUTS_READ, checked | {"storms": storms, "lines": lines})
-    write_json(layout.OUTCOME, _outcome(stage, rows, thresholds + probabilities, screening))
+    outcome = _outcome(stage, rows, thresholds + probabilities + refined, screening)
+    solved = [row for row in refined if row["status"] == "ok"]
+    write_json(layout.OUTCOME, outcome | {"refined": solved[:_LISTED], "refined_warnings": coarse})
 
 
 def _provenance(stage: Summarize, warnings: list[str]) -> Record:
