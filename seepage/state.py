@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from seepage.mesh import Mesh
-from seepage.stepper import Fields
+from seepage.stepper import Snapshot
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class State:
     iterations: int
     warnings: tuple[str, ...]
     _mesh: Mesh = field(repr=False)
-    _solution: Fields = field(repr=False)
+    _solution: Snapshot = field(repr=False)
 
     @property
     def pressure_head(self) -> np.ndarray:

@@ -32,7 +32,7 @@ class StepFailure(Exception):
         self.reason = reason or "the iteration did not converge"
 
 
-class Fields(Protocol):
+class Snapshot(Protocol):
     """What a `State` shows. All but the flows are read only on demand."""
 
     @property
@@ -52,7 +52,7 @@ class Fields(Protocol):
     def darcy_flux(self) -> np.ndarray: ...
 
 
-class Solution(Fields, Protocol):
+class Solution(Snapshot, Protocol):
     """The end of a step."""
 
     @property

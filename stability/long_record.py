@@ -9,7 +9,7 @@ searched as well: those near the lowest FS, and those near 1 up to the first fai
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -17,13 +17,14 @@ from stability import arcs, diagnosis
 from stability.blocks import BLOCK, even_blocks, time_blocks
 from stability.checks import Array
 from stability.evaluation import Evaluator
+from stability.layout import FieldTables, SectionTables
+from stability.limits import Limits
 from stability.loaded import LoadedMethod
 from stability.methods import Bishop
 from stability.minima import Minima, Surfaces
+from stability.model import Slope
 from stability.section import build_field
-
-if TYPE_CHECKING:
-    from stability.slice_analysis import SliceAnalysis
+from stability.surfaces import Search
 
 # Times are alike if no family of arcs differs in 1 / FS by more than this share of the highest.
 _ALIKE, _ALIKE_IF_DECISIVE = 0.04, 0.004
@@ -34,8 +35,26 @@ _LEAST_FS = 0.1  # lower ones are alike
 _BISHOP = LoadedMethod("bishop", Bishop(), built_in=True)
 
 
+class Searcher(Protocol):
+    """What is needed of a `SliceAnalysis`."""
+
+    slope: Slope
+    search: Search
+    section: SectionTables
+    limits: Limits
+
+    @property
+    def grids(self) -> list[arcs.ArcGrid]: ...
+
+    def evaluator(self, field: FieldTables) -> Evaluator: ...
+
+    def explore(self, grids: list[arcs.ArcGrid], minima: Minima, times: Array) -> None: ...
+
+    def add_given(self, minima: Minima) -> None: ...
+
+
 class LongRecord:
-    def __init__(self, analysis: "SliceAnalysis", mapped: bool) -> None:
+    def __init__(self, analysis: Searcher, mapped: bool) -> None:
         self._analysis, self._mapped = analysis, mapped
         self.searches: list[Minima] = []
         self.blocks = [

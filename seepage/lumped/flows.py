@@ -11,6 +11,8 @@ import numpy as np
 
 from seepage.compiling import Record, helper, inlined
 
+NEAR_REST = 0.1  # the difference in total head, over that in pressure head
+
 
 class Dependence(NamedTuple):
     """How a link's flow from one of its ends, over T, rises with that end's head:
@@ -67,9 +69,11 @@ def link_flow(
         )
     inverse = 1 / excess
     mean_k, rising = min(max(drop * inverse, upper.k), lower.k), difference * inverse
+    # Near rest the tangent would carry Newton's method past the kink there. The secant does not.
+    on_upper = Dependence(0.0, upper.k * rising, mean_k * (1 - rising))
     return (
         mean_k * difference,
-        Dependence(0.0, upper.k * rising, mean_k * (1 - rising)),
+        on_upper if rising > NEAR_REST else Dependence(0.0, 0.0, mean_k),
         Dependence(0.0, lower.k * rising, mean_k * (1 - rising)),
     )
 

@@ -10,7 +10,7 @@ from seepage.compiling import kernel
 from seepage.edge_system import EdgeSystem
 from seepage.lumped.flows import outflow
 from seepage.lumped.trend import Trend
-from seepage.lumped.volumes import NodeLaws
+from seepage.lumped.volumes import VolumeLaws
 from seepage.problem import Problem
 from seepage.soil_tables import look_up
 
@@ -21,7 +21,7 @@ class LumpedSolution:
 
     problem: Problem
     system: EdgeSystem
-    laws: NodeLaws
+    laws: VolumeLaws
     links: tuple[np.ndarray, np.ndarray]  # both transmissions of `Links`, as they were in this step
     heads: np.ndarray
     water: np.ndarray  # above the residual content

@@ -16,6 +16,7 @@ from seepage.compiling import kernel
 
 LARGEST_HEAD_SHARE = 0.3  # of the suction plus HEAD_SCALE, by which a first guess may move a head
 HEAD_SCALE = 0.3  # m
+HARMLESS_GRADIENT = 0.02  # of head, at which a node may have to shed water that does not fit
 LONGEST_EXTRAPOLATION = 2.0  # times the last step
 
 
@@ -28,13 +29,17 @@ class Trend(NamedTuple):
     water: np.ndarray
 
 
-def carried_share(trend: Trend, duration: float, water: np.ndarray, full: np.ndarray) -> float:
+def carried_share(
+    trend: Trend, duration: float, water: np.ndarray, full: np.ndarray, seepage: np.ndarray
+) -> float:
     """BDF2's share, or less where the trend would overfill or empty a node.
 
-    Water that does not fit into the pores would be pressed out again, as a false peak of pressure.
+    Water that does not fit into the pores is pressed out again, as a false peak of pressure.
+    `seepage` is each node's flow at a unit gradient, of which a little does no harm.
     """
     ratio = duration / trend.duration
-    return min(ratio / (1 + 2 * ratio), _repeats_that_fit(trend.water, water, full) / ratio)
+    repeats = _repeats_that_fit(trend.water, water, full, seepage, HARMLESS_GRADIENT * duration)
+    return min(ratio / (1 + 2 * ratio), repeats / ratio)
 
 
 def extrapolate_heads(trend: Trend, duration: float, heads: np.ndarray) -> None:
@@ -43,10 +48,13 @@ def extrapolate_heads(trend: Trend, duration: float, heads: np.ndarray) -> None:
 
 
 @kernel
-def _repeats_that_fit(change: np.ndarray, water: np.ndarray, full: np.ndarray) -> float:
+def _repeats_that_fit(
+    change: np.ndarray, water: np.ndarray, full: np.ndarray, seepage: np.ndarray, seconds: float
+) -> float:
     repeats = 10.0
     for i in range(len(water)):
-        room = max(full[i] - water[i], 1e-7 * full[i]) if change[i] > 0 else water[i] / 2
+        room = max(full[i] - water[i], 0.0) + seepage[i] * seconds
+        room = room if change[i] > 0 else water[i] / 2
         if repeats * abs(change[i]) > room:
             repeats = room / abs(change[i])
     return repeats

@@ -25,6 +25,7 @@ from seepage.soil_tables import DRIEST, WETTEST, look_up
 from seepage.sparse_lu import DIAGONAL
 
 SMALL_CHANGE = 0.02  # of the suction: over this much, g is taken as linear
+AT_THE_LIMIT = 1e-5  # m: damped steps alone would come ever closer to it and never arrive
 DRAINED_SUCTION = 0.01  # m: from a drier state, one update goes no further than saturation
 
 
@@ -80,7 +81,8 @@ def update_heads(
         small, limit, capped = min(negligible, 0.01 * equation.allowed), math.inf, False
         if volume.outline_index >= 0:
             edge = outline[volume.outline_index]
-            limit, capped = edge.limit, edge.capped and damping == 1
+            limit = edge.limit
+            capped = edge.capped and (damping == 1 or limit - node.psi < AT_THE_LIMIT)
         if capped:
             node.psi = limit
         elif abs(step * jacobian[i, DIAGONAL]) > small:

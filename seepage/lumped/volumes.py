@@ -14,7 +14,10 @@ from seepage.soil_tables import TabulatedSoils, look_up
 
 
 class ControlVolumes:
-    """`records` is a `CONTROL_VOLUME` for each node, in the linear system's order."""
+    """`records` is a `CONTROL_VOLUME` for each node, in the linear system's order.
+
+    `seepage` is the flow, m2/s, that a unit gradient drives down through each when it is full.
+    """
 
     def __init__(self, problem: Problem, system: EdgeSystem, links: Links) -> None:
         mesh = problem.mesh
@@ -28,6 +31,9 @@ class ControlVolumes:
         records["area"] = links.shares.ravel()[sides] * sizes
         records["size"] = sizes.sum(axis=1) / 3
         records["outline_index"] = -1
+        heights = 2 * mesh.areas / np.ptp(mesh.points[mesh.triangles, 0], axis=1)
+        per_area = problem.cell_values("ks") / heights
+        self.seepage = (records["area"] * per_area[cells]).sum(axis=1)
 
         falls, fall_numbers = np.unique(tabulated_falls(links.falls), return_inverse=True)
         used, tables = np.unique(mesh.regions * len(falls) + fall_numbers, return_inverse=True)
@@ -35,14 +41,14 @@ class ControlVolumes:
         records["centred_fall"] = falls[fall_numbers[cells]]
 
         @cache
-        def laws(rounding: float) -> NodeLaws:
+        def laws(rounding: float) -> VolumeLaws:
             regions, numbers = np.divmod(used, len(falls))
-            return NodeLaws(self, TabulatedSoils(problem.soils, rounding), regions, falls[numbers])
+            return VolumeLaws(self, TabulatedSoils(problem.soils, rounding), regions, falls[numbers])
 
         self.laws = laws
 
 
-class NodeLaws:
+class VolumeLaws:
     """The tables for one rounding of K. `regions` and `falls` are those of each centring table."""
 
     def __init__(

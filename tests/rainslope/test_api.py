@@ -78,7 +78,7 @@ def test_numpy_values_and_odd_names_pass_and_a_failed_section_warns(tmp_path):
         bedrock={"depth": np.float32(1.25)},
         sections={"profiles": {"NA": BANK, 7: long}},
         scenarios={"-1": {}},
-        mesh={"max_cells": 1500},
+        mesh={"max_cells": 1000},
     )
     with pytest.warns(UserWarning, match="7: mesh"):
         summary = rainslope.run(study, tmp_path, quiet=True).summary

@@ -70,13 +70,13 @@ def test_the_papers_formulation_is_warned_of(tmp_path):
 
 def test_snakemake_options_that_would_be_ignored_are_refused(tmp_path):
     with pytest.raises(InputError, match="Use --set"):
-        launch.launch(Source.of(small_study()), tmp_path, 1, ["--config", "stability={kh: 0.2}"])
+        launch.launch(lambda: Source.of(small_study()), tmp_path, 1, ["--config", "stability={kh: 0.2}"])
 
 
 def test_two_runs_cannot_share_an_output_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "_LOCK_WAIT_SECONDS", 0)
     with processes.claim(tmp_path), pytest.raises(InputError, match="another run"):
-        launch.launch(Source.of(small_study()), tmp_path, 1)
+        launch.launch(lambda: Source.of(small_study()), tmp_path, 1)
 
 
 def test_a_stray_windows_byte_spoils_no_other_letter_and_is_reported(tmp_path):
