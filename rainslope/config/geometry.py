@@ -205,6 +205,11 @@ class Mesh(Model):
     top_row: float | None = Field(
         None, ge=1e-4, description="Thickness of the first row, m. By default from the cover."
     )
-    growth: float = Field(1.35, ge=1, le=3, description="Each row's thickness over the last's.")
+    growth: float | None = Field(
+        None,
+        ge=1,
+        le=3,
+        description="Each row's thickness over the last's. By default from the cover.",
+    )
     refine: float = Field(1.0, ge=0.1, le=64, description="Divides every size: 2 halves them.")
     max_cells: int = Field(2_000_000, ge=1, description="A section that needs more fails.")

@@ -9,6 +9,8 @@ from rainslope.arrays import Array
 ROWS_ACROSS_COVER = 6
 LONG_CELL = 5.0  # m
 FEWEST_COLUMNS = 30
+# A storm wets a thin cover through. In a deep one the slip may lie at the front, which needs rows.
+GROWTH_BY_COVER = ((1.5, 2.5), (1.35, 1.25))  # m, and the ratio of successive rows
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class MeshSettings:
 
     size: float | None = None
     top_row: float | None = None
-    growth: float = 1.35
+    growth: float | None = None
     refine: float = 1.0
     max_cells: int = 2_000_000
 
@@ -26,7 +28,7 @@ class MeshSettings:
             value = getattr(self, name)
             if value is not None and not 0 < value < np.inf:
                 raise ValueError(f"{name} must be a positive number, not {value}")
-        if not 1 <= self.growth < np.inf:
+        if self.growth is not None and not 1 <= self.growth < np.inf:
             raise ValueError(f"growth must be at least 1, not {self.growth}")
 
 
@@ -61,6 +63,7 @@ class Rows:
 class Sizes:
     settings: MeshSettings
     length: float
+    mean_cover: float
 
     @property
     def tolerance(self) -> float:
@@ -82,7 +85,8 @@ class Sizes:
         top = settings.top_row or np.clip(0.025 * cover, 0.005, 0.04)
         thickest = np.maximum(cover / ROWS_ACROSS_COVER, np.minimum(top, 0.01))
         thickest = np.minimum(thickest, settings.size or np.inf)
-        rate = max(float(np.log(settings.growth)), 1e-9)
+        growth = settings.growth or np.interp(self.mean_cover, *GROWTH_BY_COVER)
+        rate = max(float(np.log(growth)), 1e-9)
         # The height at depth zero for which the first row is `top` thick.
         top = np.minimum(top * rate / np.expm1(rate), thickest)
         return Rows(top / settings.refine, thickest / settings.refine, rate / settings.refine)

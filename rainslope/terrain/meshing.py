@@ -68,7 +68,7 @@ def mesh_section(
     bottoms = [checked_line(f"bottom of soil {k}", b) for k, b in enumerate(layer_bottoms, 1)]
     origin = top[0].copy()  # map coordinates would swamp the thinnest rows in round-off
     x, z, warnings = stack_lines(top - origin, base - origin, [b - origin for b in bottoms])
-    sizes = Sizes(settings, length=float(x[-1]))
+    sizes = Sizes(settings, float(x[-1]), float(np.trapezoid(z[0] - z[-1], x) / x[-1]))
     outline = simplify(x, z, sizes.tolerance, sizes.along(z[0] - z[-1]), settings.refine)
     lost = ((z[:-1] - z[1:]).max(axis=1) > 1e-6) & (outline.layer_areas == 0)
     warnings += [

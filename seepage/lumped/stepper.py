@@ -114,7 +114,9 @@ class LumpedStepper:
         if trend and not evaporation and all(map(math.isclose, trend.weather, weather)):
             extrapolate_heads(trend, duration, heads)
             if self._second_order:
-                carried = carried_share(trend, duration, old_water, self._full, self._volumes.seepage)
+                carried = carried_share(
+                    trend, duration, old_water, self._full, self._volumes.seepage
+                )
                 old_water = old_water + carried * duration / trend.duration * trend.water
         heads[outline] = np.where(
             boundary.fixed, boundary.head, np.minimum(heads[outline], boundary.limit)

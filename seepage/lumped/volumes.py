@@ -43,7 +43,9 @@ class ControlVolumes:
         @cache
         def laws(rounding: float) -> VolumeLaws:
             regions, numbers = np.divmod(used, len(falls))
-            return VolumeLaws(self, TabulatedSoils(problem.soils, rounding), regions, falls[numbers])
+            return VolumeLaws(
+                self, TabulatedSoils(problem.soils, rounding), regions, falls[numbers]
+            )
 
         self.laws = laws
 

@@ -70,7 +70,9 @@ def test_the_papers_formulation_is_warned_of(tmp_path):
 
 def test_snakemake_options_that_would_be_ignored_are_refused(tmp_path):
     with pytest.raises(InputError, match="Use --set"):
-        launch.launch(lambda: Source.of(small_study()), tmp_path, 1, ["--config", "stability={kh: 0.2}"])
+        launch.launch(
+            lambda: Source.of(small_study()), tmp_path, 1, ["--config", "stability={kh: 0.2}"]
+        )
 
 
 def test_two_runs_cannot_share_an_output_folder(tmp_path, monkeypatch):
