@@ -99,7 +99,13 @@ def heavy_rain(out: Path, quick: bool) -> list[Finding]:
             "column full (ψ > -0.01 m) at (h); lowest ψ at 40 h (m)",
             "40; about 0",
             f"{_hours_to_fill(hybrid)}; {hybrid.states[8].cell_pressure_head.min():.2f}",
-            "The cause is not known: the paper gives no threshold for full.",
+            "The delay is the error of backward Euler in the stated steps of 5 h.",
+        ),
+        Finding(
+            name,
+            "the same in steps of 1 h (h)",
+            "",
+            _hours_to_fill(column.run("hybridized", time_step=HOUR, linearization="newton")),
         ),
         Finding(name, "highest head on the ground (m)", "Neumann ponds", _ground_heads(runs)),
         Finding(

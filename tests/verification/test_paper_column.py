@@ -56,3 +56,13 @@ def test_heavy_rain_fills_the_column_without_ponding(soil, step, steps, lineariz
     assert states[-1].balance.storage_change == pytest.approx(room, rel=1e-5)
     assert np.abs(states[-1].cell_pressure_head).max() < 1e-4
     assert states[-1].darcy_flux[:, 1] == pytest.approx(-soil.ks, rel=5e-3)
+
+
+def test_in_short_steps_the_clay_column_is_full_at_40_h_as_in_the_paper():
+    from rainslope.paper.columns import Column
+    from rainslope.paper.domains import CLAY, column_mesh
+
+    column = Column(column_mesh(0.1), CLAY, 10, np.array([0, 35, 40.0]), 1)
+    _, before, full = column.run("hybridized", linearization="newton").states
+    assert before.cell_pressure_head.min() < -0.5
+    assert full.cell_pressure_head == pytest.approx(0, abs=0.01)

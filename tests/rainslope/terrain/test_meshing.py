@@ -94,3 +94,12 @@ def test_a_missing_system_library_gives_the_command_that_installs_it(monkeypatch
     monkeypatch.setattr(importlib, "import_module", fail)
     with pytest.raises(InputError, match="apt-get install -y " + " ".join(SYSTEM_PACKAGES)):
         require_gmsh()
+
+
+def test_bedrock_under_a_sampled_slope_costs_no_columns_of_its_own():
+    x = np.arange(0, 301, 5.0)
+    ground = np.column_stack([x, 0.65 * x + 2 * np.sin(x / 12)])
+    mesh = mesh_section(ground, ground - [0, 1.5])
+    assert len(mesh.boundaries["ground"]) < 1.3 * len(x)
+    base = mesh.polyline("base")
+    assert np.interp(base[:, 0], *ground.T) - base[:, 1] == pytest.approx(1.5, rel=0.05)
