@@ -35,7 +35,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_mesh(mesh := Path(folder, "mesh.npz"), artificial_slope_mesh())
             peer = measure(given.peers, "peers.with_ogs", "artificial", mesh)
-        results = {f"rainslope, {r} rows": ours("artificial", r) for r in ("thin", "default")}
+        results = {"rainslope": ours("artificial"), "rainslope run": ours("artificial_run")}
         show("The artificial slope, 20 h", results | {"OpenGeoSys": peer})
     for coarsening in (4, 1) if "factor" in given.only else ():
         with tempfile.TemporaryDirectory() as folder:
@@ -47,11 +47,10 @@ def main() -> None:
         show("The whole pipeline", {f"{days} days": ours("record", days) for days in (30, 300)})
     if "scaling" in given.only:
         sizes = {f"coarsened {by}x": ours("natural", "default", by) for by in (13, 3.53, 1)}
-        per_step = {k: r | {"seconds": r["seconds"] / r["steps"]} for k, r in sizes.items()}
-        show("One step on the natural slope, each with about ten times the cells", per_step)
+        show("The natural slope, each with about ten times the cells", sizes)
     if "natural" in given.only:
-        results = {"rainslope, Newton": ours("natural", "newton")}
-        results["rainslope, lumped"] = ours("natural", "default")
+        results = {"rainslope": ours("natural", "default")}
+        results["rainslope, Newton"] = ours("natural", "newton")
         native = results["rainslope, L-scheme"] = ours("natural", "l_scheme")
         peer = results["PyGeoN, L-scheme"] = measure(given.pygeon, "ours", "pygeon_iteration")
         if "seconds" in peer:

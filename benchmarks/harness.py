@@ -1,12 +1,14 @@
 """Runs each contender in a process of its own, on one thread, and prints what it reports."""
 
+import csv
 import json
 import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +53,30 @@ def measure(python: str | None, module: str, *arguments: object) -> Result:
     if done.returncode:
         return {"missing": "".join(done.stderr.strip().splitlines()[-1:])}
     return json.loads(done.stdout.splitlines()[-1])
+
+
+def whole_run(
+    config: Path, overrides: Sequence[str] = (), tree: Path = ROOT, module: str = "rainslope.cli"
+) -> Result:
+    """`rainslope run` on two cores into a new folder, with the code of a checkout."""
+    command = [sys.executable, "-P", "-c", f"from {module} import main; main()", "run", config]
+    command += ["--cores", "2", *(f"--set={one}" for one in overrides)]
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    with tempfile.TemporaryDirectory() as out:
+        began, used = time.monotonic(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        subprocess.run([*command, "--out", out], env=environment, check=True, capture_output=True)
+        wall, usage = time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
+        with Path(out, "summary.csv").open(encoding="utf-8") as file:
+            rows = list(csv.DictReader(file))
+        blocks = sum(path.stat().st_blocks for path in Path(out).rglob("*"))
+    return {
+        "wall": wall,
+        "seconds": sum(usage[:2]) - used,
+        "mebibytes": mebibytes(usage),
+        "megabytes": 512e-6 * blocks,
+        "fs_min": {(r["section"], r["scenario"], r["method"]): float(r["fs_min"]) for r in rows},
+        "balance_error": max(float(row["balance_error"]) for row in rows),
+    }
 
 
 def show(title: str, results: dict[str, Result]) -> None:

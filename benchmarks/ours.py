@@ -1,8 +1,5 @@
 """rainslope's side of each benchmark. Kernels are loaded before the clock starts."""
 
-import resource
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -13,10 +10,10 @@ from scipy.sparse import save_npz
 import seepage
 import stability
 from benchmarks import problems
-from benchmarks.harness import Result, mebibytes, serve, timed
+from benchmarks.harness import Result, serve, timed, whole_run
 from rainslope.paper.domains import CLAY, natural_slope_mesh
 from rainslope.paper.runs import HOUR, PAPER
-from rainslope.terrain.meshing import MeshSettings, mesh_section
+from rainslope.terrain.meshing import mesh_section
 from seepage.edge_system import _sparse
 from seepage.lumped import LumpedStepper
 
@@ -26,7 +23,6 @@ ACADS = stability.Slope(
     [stability.Material(problems.WEIGHT, problems.COHESION, problems.FRICTION)],
 )
 FIVE_HOURS = replace(PAPER, time_step=5 * HOUR)
-ARTIFICIAL = {"thin": MeshSettings(size=2, top_row=0.003, growth=1.025), "default": MeshSettings()}
 NATURAL = {
     "default": seepage.Options(),
     "newton": replace(FIVE_HOURS, linearization="newton"),
@@ -51,17 +47,21 @@ def dry_clay(mesh: seepage.Mesh, end: float, options: seepage.Options) -> seepag
     return seepage.solve(problem, -20.0, [0, end], options)[-1]
 
 
-def artificial(rows: str) -> Result:
-    made = mesh_section(
-        np.array(problems.ARTIFICIAL_GROUND, float),
-        np.array([[0, 0], [15, 0.0]]),
-        (),
-        ARTIFICIAL[rows],
-    )
+def artificial() -> Result:
+    made = mesh_section(problems.ARTIFICIAL_GROUND, [[0, 0], [15, 0]])
     mesh = seepage.Mesh(made.points, made.triangles, made.regions, made.boundaries)
     seconds, state = timed(lambda: dry_clay(mesh, problems.ARTIFICIAL_END, seepage.Options()), 4)
     how = f"lumped, {len(mesh.areas)} cells, {state.steps} adaptive steps"
     return problems.artificial(seconds, state.balance.storage_change, how)
+
+
+def artificial_run() -> Result:
+    """The whole command, from the config to the report. Its time is the median wall time."""
+    with tempfile.TemporaryDirectory() as folder:
+        (config := Path(folder, "study.yaml")).write_text(problems.ARTIFICIAL_STUDY)
+        run = sorted([whole_run(config) for _ in range(4)][1:], key=lambda run: run["wall"])[1]
+    accuracy = f"wall time on two cores; {run['seconds']:.1f} CPU s"
+    return {"seconds": run["wall"], "mebibytes": run["mebibytes"], "accuracy": accuracy}
 
 
 def natural(method: str, coarsening: str = "1") -> Result:
@@ -116,13 +116,21 @@ def record(days: str) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "rain.csv").write_text("time,rain_mm\n" + rows)
         Path(folder, "study.yaml").write_text(problems.BANK_STUDY)
-        command = [sys.executable, "-m", "rainslope.cli", "run", "study.yaml", "--cores", "1"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    accuracy = f"{len(hours):,} outputs"
-    return {"seconds": sum(used[:2]), "mebibytes": mebibytes(used), "accuracy": accuracy}
+        run = whole_run(Path(folder, "study.yaml"))
+    return {key: run[key] for key in ("seconds", "mebibytes")} | {
+        "accuracy": f"{len(hours):,} outputs"
+    }
 
 
 if __name__ == "__main__":
-    jobs = (circles, critical, artificial, natural, pygeon_iteration, factor, record)
+    jobs = (
+        circles,
+        critical,
+        artificial,
+        artificial_run,
+        natural,
+        pygeon_iteration,
+        factor,
+        record,
+    )
     serve({job.__name__: job for job in jobs})

@@ -7,6 +7,14 @@ ACADS_BASE, ACADS_FS = 20.0, 0.985
 WEIGHT, COHESION, FRICTION, SLICES = 20.0, 3.0, 19.6, 50
 ARTIFICIAL_GROUND = [[0, 2], [5, 2], [10, 5], [15, 5]]
 ARTIFICIAL_STORED, ARTIFICIAL_RAIN, ARTIFICIAL_END = 2.92, 1e-5, 72_000.0
+ARTIFICIAL_STUDY = f"""
+sections: {{profiles: {{slope: {{ground: {ARTIFICIAL_GROUND}, bedrock: [[0, 0], [15, 0]]}}}}}}
+soils:
+  - {{name: clay, theta_s: 0.4, theta_r: 0.04, alpha: 0.2, n: 1.5, ks: 1e-6,
+     unit_weight: 19, cohesion: 3, friction_angle: 28}}
+scenarios: {{rain: {{rain: {{intensity: 36 mm/h, duration: 20 h}}}}}}
+seepage: {{initial: {{pressure_head: -20}}, base: {{pressure_head: -20}}}}
+"""
 BANK_STUDY = """
 bedrock: {depth: 1.2}
 sections: {profiles: {bank: {ground: [[0, 30], [10, 30], [60, 5], [70, 5]]}}}

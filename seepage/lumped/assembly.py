@@ -58,7 +58,7 @@ def assemble(
     neighbours: np.ndarray,
     mirror: np.ndarray,
     transmissions: np.ndarray,
-    opposite_transmissions: np.ndarray,
+    pooled_transmissions: np.ndarray,
     outline: np.ndarray,
     inverse_dt: float,
     tolerance: float,
@@ -89,7 +89,7 @@ def assemble(
         conductance = 0.0
         for side in range(2):
             flow, own, by_psi_a, by_psi_b = outflow(
-                i, side, nodes, volume, neighbours, mirror, transmissions, opposite_transmissions
+                i, side, nodes, volume, neighbours, mirror, transmissions, pooled_transmissions
             )
             residual += flow
             jacobian[i, 2 * side], jacobian[i, 2 * side + 1] = by_psi_a, by_psi_b

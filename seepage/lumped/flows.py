@@ -87,7 +87,7 @@ def outflow(
     neighbours: np.ndarray,
     mirror: np.ndarray,
     transmissions: np.ndarray,
-    opposite_transmissions: np.ndarray,
+    pooled_transmissions: np.ndarray,
 ) -> tuple[float, Dependence, float, float]:
     """The flow from node i into the cell on one side, through its links to the nodes a and b.
 
@@ -97,13 +97,6 @@ def outflow(
     node, node_a, node_b = nodes[i], nodes[neighbours[i, a]], nodes[neighbours[i, b]]
     own, t_a, t_b = node.sides[side], transmissions[i, a], transmissions[i, b]
     side_a, side_b = _facing(node_a, mirror[i, a]), _facing(node_b, mirror[i, b])
-    if len(opposite_transmissions) and not math.isnan(opposite_transmissions[i, side]):
-        flow, per_k, by_psi, by_psi_a, by_psi_b = pooled_flow(
-            (node, node_a, node_b),
-            (own, side_a, side_b),
-            (t_a, t_b, opposite_transmissions[i, side]),
-        )
-        return flow, Dependence(per_k, 0.0, by_psi), by_psi_a, by_psi_b
     to_a, on_a, by_psi_a = _flow_to(node, node_a, own, side_a, volume.centred_fall[side])
     to_b, on_b, by_psi_b = _flow_to(node, node_b, own, side_b, volume.centred_fall[side])
     both = Dependence(
@@ -111,7 +104,15 @@ def outflow(
         t_a * on_a.through_potential + t_b * on_b.through_potential,
         t_a * on_a.linear + t_b * on_b.linear,
     )
-    return t_a * to_a + t_b * to_b, both, t_a * by_psi_a, t_b * by_psi_b
+    flow, by_psi_a, by_psi_b = t_a * to_a + t_b * to_b, t_a * by_psi_a, t_b * by_psi_b
+    if not len(pooled_transmissions) or math.isnan(pooled_transmissions[i, side, 0]):
+        return flow, both, by_psi_a, by_psi_b
+    pool = pooled_transmissions[i, side]
+    more, per_k, by_psi, more_by_a, more_by_b = pooled_flow(
+        (node, node_a, node_b), (own, side_a, side_b), (pool[0], pool[1], pool[2])
+    )
+    both = Dependence(both.per_k + per_k, both.through_potential, both.linear + by_psi)
+    return flow + more, both, by_psi_a + more_by_a, by_psi_b + more_by_b
 
 
 @inlined

@@ -19,7 +19,8 @@ class Links:
 
     n is the outward normal times the edge's length, and A = diag(anisotropy, 1). In an isotropic
     soil a negative link is a fault of the mesh, and is dropped. In an anisotropic one it turns the
-    flow, so it is kept and the cell is "pooled": see `flows.pooled_flow`.
+    flow, so it is kept and the cell is "pooled": see `flows.pooled_flow`. The pool has K upstream,
+    which is of first order only, so as much as possible stays on a direct link.
 
     Attributes
     ----------
@@ -27,9 +28,9 @@ class Links:
         (m, 3): the share of each cell in which each of its edges stores water.
     transmissions
         (e, 4): T to each neighbour. This and the next are in the linear system's order.
-    opposite_transmissions
-        (e, 2): T between the other two edges of the cell on each side, or NaN if that cell is not
-        pooled. Empty if no cell is.
+    pooled_transmissions
+        (e, 2, 3): the pooled T of the cell on each side, to both neighbours and between them. NaN
+        if that cell is not pooled, and empty if no cell is.
     falls
         (m,): the fall of the link in each cell along which gravity moves the most water, m.
     """
@@ -52,6 +53,7 @@ class Links:
 
         self._exact = -stiffness[:, [0, 1, 2], _NEXT]  # from each edge of a cell to the next
         self._monotone = _without_negative_links(self._exact, own)
+        self._direct = _direct_part(self._exact)
         z = mesh.midpoints[mesh.cell_edges, 1]
         falls = np.abs(z - z[:, _NEXT])
         self.falls = falls[np.arange(len(z)), (self._monotone * falls).argmax(axis=1)]
@@ -111,13 +113,27 @@ class Links:
 
     def _pool(self, pooled: np.ndarray) -> None:
         self.pooled, present = pooled, self._sides >= 0
-        links = np.where(pooled[:, None], self._exact, self._monotone)
         cells, edges = np.divmod(self._sides, 3)
+        links = np.where(pooled[:, None], self._direct, self._monotone)
         pairs = np.stack([links[cells, edges], links[cells, edges - 1]], axis=-1)
         self.transmissions = (pairs * present[..., None]).reshape(-1, 4)
-        # The link between a pooled cell's other two edges
-        opposites = np.where(present & pooled[cells], links[cells, edges - 2], np.nan)
-        self.opposite_transmissions = opposites[: len(opposites) if pooled.any() else 0]
+        self.pooled_transmissions = np.empty((0, 2, 3))
+        if pooled.any():
+            rest = (self._exact - self._direct)[cells[..., None], edges[..., None] - np.arange(3)]
+            self.pooled_transmissions = np.where((present & pooled[cells])[..., None], rest, np.nan)
+
+
+def _direct_part(links: np.ndarray) -> np.ndarray:
+    """As much of each cell's strongest link as leaves the rest without a flow up the gradient.
+
+    That is the conductance between the link's ends, with the other two links in series beside it.
+    """
+    cell, strongest = np.arange(len(links)), links.argmax(axis=1)
+    first, second = links[cell, strongest - 1], links[cell, strongest - 2]
+    direct = np.zeros_like(links)
+    in_series = first * second / np.where(first + second > 0, first + second, np.inf)
+    direct[cell, strongest] = (links[cell, strongest] + in_series.clip(max=0)).clip(min=0)
+    return direct
 
 
 def _without_negative_links(links: np.ndarray, own: np.ndarray) -> np.ndarray:

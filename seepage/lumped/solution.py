@@ -74,7 +74,7 @@ def _sum_over_cells(
     neighbours: np.ndarray,
     mirror: np.ndarray,
     transmissions: np.ndarray,
-    opposite_transmissions: np.ndarray,
+    pooled_transmissions: np.ndarray,
     cells: np.ndarray,
     centres: np.ndarray,
     centroids: np.ndarray,
@@ -86,7 +86,7 @@ def _sum_over_cells(
         for side in range(2):
             cell, soil = cells[i, side], soils[volume.region[side]]
             flow = outflow(
-                i, side, nodes, volume, neighbours, mirror, transmissions, opposite_transmissions
+                i, side, nodes, volume, neighbours, mirror, transmissions, pooled_transmissions
             )[0]
             for axis in range(2):
                 sums[cell, axis] += flow * (centroids[cell, axis] - centres[i, axis])

@@ -20,7 +20,7 @@ def test_steep_anisotropic_slopes_converge(seed, steep):
 
 
 def test_a_run_that_needs_the_aids_to_convergence_says_so():
-    case = sweep.make_case(29, steep=True)
+    case = sweep.make_case(16, steep=True)
     warnings = " ".join(sweep.run(case)[0].warnings)
     assert "below saturation" in warnings
     assert "bedding" in warnings
