@@ -62,7 +62,7 @@ def steady_state(problem: Problem, recharge: float, options: Options = DEFAULTS)
     if not recharge and (level := _level_at_rest(mesh, boundary)) is not None:
         return level - mesh.midpoints[:, 1]
 
-    stepper = LumpedStepper(replace(problem, evaporation=None), lumped, follows_trend=False)
+    stepper = LumpedStepper(replace(problem, evaporation=None), lumped, follow_trend=False)
     # A saturated start puts every edge on the kink of K, so K is rounded until the last step.
     stepper.rounding = Rounding(least=FIRST_ROUNDING)
     # Under recharge one step usually does it. Without, the last two show whether the soil dries on.

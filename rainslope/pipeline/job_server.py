@@ -22,7 +22,7 @@ from functools import cache, partial
 from importlib import import_module, util
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_type_hints
 
 from rainslope import bundle
 from rainslope.pipeline.job_client import FOR_THE_REPORT, SERVER_VARIABLE
@@ -56,6 +56,7 @@ def serve(listener: socket.socket) -> NoReturn:
     server.ahead += (partial(import_module, name) for name in ("numba", "seepage.lumped"))
     server.ahead += [_start_numba, partial(_step, "summarize"), server.fork_for_the_report]
     server.ahead += (partial(_step, rule) for rule in ("solve_seepage", "assess_stability"))
+    server.ahead.append(lambda: import_module("rainslope.config.study").Study.model_rebuild())
     server.run()
 
 
@@ -155,6 +156,7 @@ def _step(rule: str) -> ModuleType:
     assert spec and spec.loader
     module = sys.modules[spec.name] = util.module_from_spec(spec)
     spec.loader.exec_module(module)
+    get_type_hints(getattr(module, rule))["stage"].model_rebuild()  # or each job would build it
     return module
 
 

@@ -30,8 +30,8 @@ BALANCE = (
 _CHUNK_VALUES = 250_000  # of the largest variable: so many times are written and read at once
 _COMPRESSED: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
 # Digits far below the solver's accuracy would make up most of a compressed file.
-_HEAD_STEP, _CONTENT_STEP, _PLACE_STEP = 2.0**-9, 2.0**-17, 2.0**-12  # m, m3/m3, m
-_FLOW_BITS = 14
+_HEAD_STEP, _CONTENT_STEP, _PLACE_STEP = 2.0**-9, 2.0**-15, 2.0**-12  # m, m3/m3, m
+_FLOW_BITS = 11
 
 
 @dataclass(frozen=True)

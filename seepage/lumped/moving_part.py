@@ -13,7 +13,7 @@ FEWEST_NODES = 20_000  # below this, setting up a part costs more than it saves
 LARGEST_SHARE = 0.8  # of the nodes: a larger part becomes the whole mesh
 MOVING_RESIDUAL = 0.01  # of the allowed one
 RESTING_IMBALANCE = 0.3  # of the allowed one, that the nodes outside may have in all
-MARGIN = 6  # links around the moving nodes; it doubles while that is not enough
+MARGIN = 6  # links around the moving nodes; it doubles where that is not enough
 SURVEY_GROWTH = 8  # of the time step, after which every node is looked at again
 
 
@@ -59,7 +59,8 @@ class MovingPart:
             moving = sizes > MOVING_RESIDUAL * allowed
             if unbalanced and not (moving & ~self._inside).any():
                 moving |= sizes >= 0.1 * sizes[~self._inside].max()
-            self._inside |= self._around(moving, self._margin)
+            joining = self._around(moving & ~self._inside, self._margin)
+            self._inside |= joining | self._around(moving, MARGIN)
             self._inside |= self._inside.mean() > LARGEST_SHARE
             self._system.restrict_to(None if self._inside.all() else np.flatnonzero(self._inside))
         if widens or self._is_surveying:

@@ -50,18 +50,20 @@ def _damping(misfits: list[float]) -> float:
 
 
 class LumpedStepper:
-    """Newton's method for one step. Arrays on edges are in the linear system's order."""
+    """Newton's method for one step. Arrays on edges are in the linear system's order.
 
-    def __init__(self, problem: Problem, options: Options, follows_trend: bool = True) -> None:
+    Steps that only lead to a steady state have no meaning in time, and do not `follow_trend`.
+    """
+
+    def __init__(self, problem: Problem, options: Options, follow_trend: bool = True) -> None:
         mesh = problem.mesh
-        self._follows_trend, self._second_order = follows_trend, options.time_step is None
+        self._follows_trend, self._second_order = follow_trend, options.time_step is None
         self.problem = problem
         self._tolerance = options.tolerance or TOLERANCE
         self._max_iterations = int(options.max_iterations or MAX_ITERATIONS)
-        self.system = system = EdgeSystem(
-            mesh, NEGLIGIBLE_FILL if len(mesh.edges) > FEWEST_NODES else 0.0
-        )
         count = len(mesh.edges)
+        # In a small mesh, looking for fill to leave out costs more than it saves.
+        self.system = system = EdgeSystem(mesh, NEGLIGIBLE_FILL * (count > FEWEST_NODES))
 
         self.links = Links(problem, system)
         self._volumes = volumes = ControlVolumes(problem, system, self.links)
@@ -71,6 +73,7 @@ class LumpedStepper:
         self._nodes = self._laws.nodes_at(np.zeros(count))
         self._full = self._nodes["water"].copy()
         self._equations = np.zeros(count, EQUATION)
+        self._residuals = self._equations["residual"]
         self._outdated = np.ones(count, bool)
         self._right_side, self._change = np.zeros((2, count))
         self._set_outline(options)
@@ -83,6 +86,7 @@ class LumpedStepper:
         self._held_in_factors = b""
         self._volumes.records["outline_index"][self._outline_nodes] = np.arange(count)
         self._outline = outline = np.zeros(count, OUTLINE_EDGE)
+        self._held_edges, self._capped_edges = outline["held"], outline["capped"]
         outline["node"] = self._outline_nodes
         for name in ("leakance", "drainage", "suction_limit", "limit", "fixed"):
             outline[name] = getattr(boundary, name)
@@ -129,7 +133,8 @@ class LumpedStepper:
         self._inverse_dt = 1 / (duration * (1 - carried))
         self._part.begin_step(self._inverse_dt)
         self._load(heads)
-        new = self._solution(rain, self._solve(old_water, self._inverse_dt))
+        self._iterations = self._solve(old_water, self._inverse_dt)
+        new = self._solution(rain, self._iterations)
         if carried:
             new.flows = new.flows.blended(previous.flows, carried)
         if self._follows_trend:
@@ -144,7 +149,7 @@ class LumpedStepper:
         It is filtered by the step's own matrix. An error in soil that is now full, or that the flow
         evens out within the step, does not last.
         """
-        if not self._held_in_factors:  # nothing has moved yet
+        if not self._iterations:  # so the factors are those of another step
             return rates
         change = rates.copy()
         change[self._outline_nodes[np.frombuffer(self._held_in_factors, bool)]] = 0
@@ -205,13 +210,13 @@ class LumpedStepper:
 
     def _held(self) -> bytes:
         """Which edges have a fixed head in the matrix."""
-        return (self._outline["held"] | self._outline["capped"]).tobytes()
+        return (self._held_edges | self._capped_edges).tobytes()
 
     def _iterate(self, inverse_dt: float, negligible: float, damping: float, reuse: bool) -> None:
         """One Newton iteration. With `reuse` it keeps the last factors of the Jacobian."""
         system, laws, change = self.system, self._laws, self._change
         state = self._nodes, self._equations, self._volumes.records, laws.soils
-        np.negative(self._equations["residual"], out=self._right_side)
+        np.negative(self._residuals, out=self._right_side)
         for attempt in range(4):
             if attempt or not reuse:
                 system.factor()

@@ -63,12 +63,13 @@ def _assess(name: str, label: str, stage: AssessStability) -> Record:
 
 
 def _write_fs_table(path: Path, assessment: Assessment, section: Section) -> None:
-    rows = []
+    rows, ground = [], section.profile.ground
+    extents: dict[int, list[float]] = {}  # many times share one surface
     for time, fs, surface in zip(assessment.times, assessment.fs, assessment.surfaces, strict=True):
-        values = [time / HOUR, fs]
-        if len(surface):
+        if len(surface) and id(surface) not in extents:
             x, z = surface.T
-            values += [x.min(), x.max(), np.max(height(section.profile.ground, x) - z)]
+            extents[id(surface)] = [x.min(), x.max(), np.max(height(ground, x) - z)]
+        values = [time / HOUR, fs, *extents.get(id(surface), ())]
         rows.append(dict(zip(_COLUMNS, values, strict=False)))
     write_table(path, _COLUMNS, rows)
 
