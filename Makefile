@@ -6,15 +6,13 @@ FRESH := $(if $(wildcard .venv/installed),,$(filter test lint .venv/dev-installe
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-oldest lint install system reference
+.PHONY: demo test test-oldest lint install system kernels reference
 
 demo: install  ## run the example in config/
 	$(BIN)/rainslope run config/config.yaml
 
-# Kernels first, or each worker would compile them. Three workers suit two cores, as tests often wait.
-test: .venv/dev-installed system
-	printf 'stability\ncolumns\nseepage\n' | xargs -n 1 -P 3 $(BIN)/python -c \
-		'import sys; from rainslope.pipeline.kernels import load_kernels; load_kernels(sys.argv[1])'
+# Three workers suit two cores, as tests often wait.
+test: .venv/dev-installed system kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --durations 15
 
 # The libraries and the readers, the Python API, and the first release's results.
@@ -31,7 +29,12 @@ lint: .venv/dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-install: .venv/installed system
+install: .venv/installed system kernels
+
+# So that the first run does not wait for them.
+kernels: .venv/installed
+	@printf 'stability\ncolumns\nseepage\n' | xargs -n 1 -P 3 $(BIN)/python -c \
+		'import sys; from rainslope.pipeline.kernels import load_kernels; load_kernels(sys.argv[1])'
 
 reference: install  ## rewrite the JSON schema and docs/config.md from the config model
 	$(BIN)/python -m rainslope.config.reference
@@ -39,7 +42,7 @@ reference: install  ## rewrite the JSON schema and docs/config.md from the confi
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rainslope needs Python 3.11 or later. Try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	@echo "Installing the pinned packages into .venv; this takes a minute or two."
+	@echo "Installing the pinned packages into .venv; with the kernels this takes two or three minutes."
 	$(INSTALL) '.$(EXTRAS)'
 	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib || true  # on all cores, unlike pip
 	@touch $@
