@@ -14,6 +14,11 @@ RAIN_SHIFT = 0.05  # m of rain that a step may shift in time, for each unit of t
 # Times `step_tolerance`. Longer lumped steps change FS by less than the default rows do.
 ALLOWANCE = {"lumped": 2.0, "consistent": 1.0}
 
+# In soil that is nearly full, little water makes much pressure. These three hold at the default
+# tolerance. Pressure jumps where soil fills, so steps shorten for it only so far.
+PRESSURE_RISE = 0.15  # m of positive head in one step
+SHORTEST_SHARE, SHORTEST_FOR_RISE = 1 / 16, 3600.0  # of the time so far, and at most in s
+
 
 class FixedSteps:
     """Steps that end on multiples of one length, and on the output times."""
@@ -37,7 +42,7 @@ class AdaptiveSteps:
 
     The error is the water that a step misplaces in a vertical strip of the section, as a share
     of what the strip can take up. It is estimated from the change in the rates of storage, as
-    far as that lasts to the step's end.
+    far as that lasts to the step's end. A lumped step is also short while pore pressure rises.
     """
 
     def __init__(
@@ -45,7 +50,9 @@ class AdaptiveSteps:
     ) -> None:
         self._rain, self._stepper = problem.rain, stepper
         self._tolerance = options.step_tolerance * ALLOWANCE[options.formulation]
-        self._length = FIRST_STEP
+        self._length, self._time = FIRST_STEP, 0.0
+        self._follows_pressure = options.formulation == "lumped"
+        self._coarseness = math.sqrt(options.step_tolerance / Options.step_tolerance)
         self._rates = np.zeros_like(start.water)
 
         mesh = problem.mesh
@@ -63,6 +70,7 @@ class AdaptiveSteps:
         self._weights = 1 / (np.maximum(deficit / stepper.volumes, 1e-3) * areas[self._strips])
 
     def next_time(self, time: float, output: float) -> float:
+        self._time = time
         horizon = min(output, time + 3 * self._length)
         stop = self._rain.even_until(time, horizon, RAIN_SHIFT * self._tolerance)
         pieces = math.ceil((stop - time) / self._length - 0.1)
@@ -77,12 +85,21 @@ class AdaptiveSteps:
         misplaced = np.bincount(self._strips, np.abs(lasting) * self._weights)
         error = duration / 2 * float(misplaced.max()) / self._tolerance
         factor = 0.9 / math.sqrt(max(error, 1e-6))
-        if error > 2:
-            self._length = duration * max(factor, 0.1)
+        longest = self._longest_for_pressure(old, new, duration)
+        if error > 2 or duration > 2 * longest:
+            self._length = min(duration * max(factor, 0.1), longest)
             return False
-        self._length = min(duration * factor, max(3 * duration, self._length))
+        self._length = min(duration * factor, max(3 * duration, self._length), longest)
         self._rates = rates
         return True
+
+    def _longest_for_pressure(self, old: Solution, new: Solution, duration: float) -> float:
+        if not self._follows_pressure:
+            return math.inf
+        rise = float((new.pressure_head - np.maximum(old.pressure_head, 0)).max())
+        shortest = min(SHORTEST_SHARE * (self._time + duration), SHORTEST_FOR_RISE)
+        longest = max(duration * PRESSURE_RISE / max(rise, 1e-9), shortest, FIRST_STEP)
+        return self._coarseness * longest
 
     def shorten(self, duration: float) -> bool:
         self._length = duration / 4

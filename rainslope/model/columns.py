@@ -14,7 +14,7 @@ _MOST_COLUMNS = 3000
 # The deepest interval over the shallowest: fronts are sharp near the ground, smooth at depth.
 _STRETCH = 12.0
 _OFF_CONTACT = 2e-5  # m
-_FRONT_LAG = 0.8  # rows; `python -m benchmarks.wetting_fronts` measures what is left
+_FRONT_LAG = 1.0  # rows; `python -m benchmarks.wetting_fronts` measures what is left
 _NOTABLE_BEND = 0.02  # of the cover, by which a contact may leave the line between two columns
 
 

@@ -10,7 +10,9 @@ ROWS_ACROSS_COVER = 6
 LONG_CELL = 5.0  # m
 FEWEST_COLUMNS = 30
 # A storm wets a thin cover through. In a deep one the slip may lie at the front, which needs rows.
-GROWTH_BY_COVER = ((1.5, 2.5), (1.35, 1.25))  # m, and the ratio of successive rows
+DEEP_COVER = (1.5, 2.5)  # m of mean cover, between which the next two change
+GROWTH = (1.35, 1.25)  # the ratio of successive rows
+THICKEST_TOP_ROW = (0.04, 0.01)  # m
 
 
 @dataclass(frozen=True)
@@ -82,10 +84,11 @@ class Sizes:
 
     def rows(self, cover: Array) -> Rows:
         settings = self.settings
-        top = settings.top_row or np.clip(0.025 * cover, 0.005, 0.04)
+        thickest_top = np.interp(self.mean_cover, DEEP_COVER, THICKEST_TOP_ROW)
+        top = settings.top_row or np.clip(0.025 * cover, 0.005, thickest_top)
         thickest = np.maximum(cover / ROWS_ACROSS_COVER, np.minimum(top, 0.01))
         thickest = np.minimum(thickest, settings.size or np.inf)
-        growth = settings.growth or np.interp(self.mean_cover, *GROWTH_BY_COVER)
+        growth = settings.growth or np.interp(self.mean_cover, DEEP_COVER, GROWTH)
         rate = max(float(np.log(growth)), 1e-9)
         # The height at depth zero for which the first row is `top` thick.
         top = np.minimum(top * rate / np.expm1(rate), thickest)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.in_process import run_study
 from benchmarks.independent_check import compare
 from benchmarks.properties import PROPERTIES, TOLERANCE, Case
 from benchmarks.random_studies import layered_study
@@ -21,3 +22,13 @@ def test_property_holds(case, name):
 def test_fs_agrees_with_an_independent_check_on_the_solvers_heads(seed, tmp_path):
     ours, theirs = compare(seed, tmp_path, surfaces=40_000)
     assert ours == pytest.approx(theirs, rel=TOLERANCE)
+
+
+@pytest.mark.parametrize("seed", [9003, 9022])
+def test_long_steps_do_not_delay_the_filling_of_a_layer(seed, tmp_path):
+    """Outputs are so rare that they do not bound the steps."""
+    usual, fine = (
+        next(run_study(layered_study(seed), tmp_path, [change])[0].rows())["fs_min"]
+        for change in ("seepage.output_every=100 h", "seepage.step_tolerance=0.001")
+    )
+    assert usual == pytest.approx(fine, rel=0.01)
