@@ -9,6 +9,7 @@ from seepage.stepper import Solution, Stepper
 
 FIRST_STEP = 60.0  # s
 SHALLOW_DEPTH = 1.0  # m: the allowed error grows no further with depth, since slips may be shallow
+LEAST_LASTING = 0.25  # of an error: a front that long steps smear draws in too little water
 RAIN_SHIFT = 0.05  # m of rain that a step may shift in time, for each unit of tolerance
 
 # Times `step_tolerance`. Longer lumped steps change FS by less than the default rows do.
@@ -81,9 +82,9 @@ class AdaptiveSteps:
 
     def accepts(self, old: Solution, new: Solution, duration: float) -> bool:
         rates = (new.water - old.water) / duration
-        lasting = self._stepper.lasting_error(rates - self._rates)
-        misplaced = np.bincount(self._strips, np.abs(lasting) * self._weights)
-        error = duration / 2 * float(misplaced.max()) / self._tolerance
+        lasting = self._stepper.lasting_error(change := rates - self._rates)
+        misplaced = max(self._worst_strip(lasting), LEAST_LASTING * self._worst_strip(change))
+        error = duration / 2 * misplaced / self._tolerance
         factor = 0.9 / math.sqrt(max(error, 1e-6))
         longest = self._longest_for_pressure(old, new, duration)
         if error > 2 or duration > 2 * longest:
@@ -92,6 +93,9 @@ class AdaptiveSteps:
         self._length = min(duration * factor, max(3 * duration, self._length), longest)
         self._rates = rates
         return True
+
+    def _worst_strip(self, rates: np.ndarray) -> float:
+        return float(np.bincount(self._strips, np.abs(rates) * self._weights).max())
 
     def _longest_for_pressure(self, old: Solution, new: Solution, duration: float) -> float:
         if not self._follows_pressure:

@@ -14,7 +14,7 @@ _MOST_COLUMNS = 3000
 # The deepest interval over the shallowest: fronts are sharp near the ground, smooth at depth.
 _STRETCH = 12.0
 _OFF_CONTACT = 2e-5  # m
-_FRONT_LAG = 1.0  # rows; `python -m benchmarks.wetting_fronts` measures what is left
+_FRONT_LAG = 0.8  # rows; `python -m benchmarks.wetting_fronts` measures what is left
 _NOTABLE_BEND = 0.02  # of the cover, by which a contact may leave the line between two columns
 
 
@@ -97,8 +97,8 @@ class Columns:
         """
         here = self._here(on_edges)
         gain = (self._above(on_edges) - here).clip(min=0)
-        sharpness = np.minimum(gain / np.maximum(-here, 1e-9), 1)
-        return here + gain * sharpness * sharpness
+        suction_lost = gain / np.maximum(-here, 1e-9)
+        return here + gain * np.clip(2 * suction_lost - 0.5, 0, 1)
 
     def soil_property(self, name: str, pressure_head: Array) -> Array:
         """`effective_saturation` or `water_content` at the same points."""
