@@ -39,6 +39,7 @@ def analyse(slope: Slope, method: AnyMethod = "bishop", search: Search = _DEFAUL
         If no FS can be trusted.
     """
     loaded = as_loaded(method)
+    loaded.require_features(slope)
     if isinstance(loaded.method, Analysis):
         return loaded.result(slope, search)
     from stability.slice_analysis import SliceAnalysis
@@ -73,6 +74,7 @@ def analyse_variants(
         Called with each warning.
     """
     loaded = as_loaded(method)
+    loaded.require_features(slope)
     fs, warnings = _variants(slope, materials, loaded, search)
     if slope.tension_crack and not isinstance(loaded.method, Analysis):
         with suppress(StabilityError):
@@ -115,6 +117,7 @@ def evaluate_circles(
     loaded, circles = as_loaded(method), np.asarray(circles, dtype=float)
     if isinstance(loaded.method, Analysis):
         raise ValueError(f"{loaded.name} is a whole analysis and cannot evaluate given circles")
+    loaded.require_features(slope)
     if circles.ndim != 2 or circles.shape[1] != 3 or not np.isfinite(circles).all():
         raise ValueError("circles must be finite numbers of shape (n, 3): x, z, radius")
     from stability.slice_analysis import SliceAnalysis

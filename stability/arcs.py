@@ -21,6 +21,7 @@ _LENGTH_RATIO = 1.45
 _PLACES_PER_LENGTH = 4
 _MOST_PLACES = 200
 _MOST_CORNERS = 24
+_BESIDE_FORCE = 0.002  # m
 _DEPTH_RATIO = 1.6
 _SLAB_LENGTH = 5  # depths; a shorter slab is an arc in all but name
 
@@ -70,14 +71,16 @@ def contacts(section: SectionTables, in_field: bool) -> list[tuple[int, int]]:
     """The line and side of each layer boundary, but for a side that cannot be the weaker.
 
     In a field either can, whatever the soils, since the suction that counts differs between them.
+    So can either where strength grows with depth, or its envelope is curved.
     Where the strength envelopes cross, the weaker side changes with depth.
     """
     strength, floors = section.soils[:, 1:], []
+    either = in_field or section.is_curved or len(section.datums) > 0
     for line in range(1, len(strength)):
         # Layers may pinch out, so any above can meet any below.
         gain = strength[line:, None] - strength[:line]
-        below = in_field or (gain < 0).any()
-        above = in_field or (gain > 0).any() or not below
+        below = either or (gain < 0).any()
+        above = either or (gain > 0).any() or not below
         depth = (section.lines[0] - section.lines[line]).max()
         overburden = depth * section.soils[:line, 0].max() + section.extras[at.SURCHARGE].max()
         crossing = (gain[..., 0] * (gain[..., 0] + overburden * gain[..., 1]) < 0).any()
@@ -185,6 +188,7 @@ def end_pairs(section: SectionTables, limits: Limits, density: float) -> Array:
     lengths = total * (shortest / total) ** np.linspace(0, 1, count)
     pairs = [_places(limits, length, density) for length in lengths]
     corners = _corners(section, limits, round(_MOST_CORNERS * density))
+    corners = np.append(corners, force_edges(section, limits))
     reach = np.concatenate([-lengths, lengths])
     pairs.append(np.stack(np.broadcast_arrays(corners[:, None], corners[:, None] + reach), axis=2))
     ends = np.concatenate([pair.reshape(-1, 2) for pair in pairs])
@@ -213,6 +217,18 @@ def _places(limits: Limits, length: float, density: float) -> Array:
         return ends
     fall = np.abs(np.diff(limits.z_at(ends))).reshape(-1, few)
     return ends[np.arange(0, count, few) + fall.argmax(axis=1)]
+
+
+def force_edges(section: SectionTables, limits: Limits) -> Array:
+    """Distances along the ground just either side of each line load and each support's head."""
+    places = limits.distance_at(section.line_loads[:, 0])
+    start, piece = np.array([limits.x, limits.z]).T[:-1], np.diff([limits.x, limits.z]).T
+    lengths = np.diff(limits.distance)
+    for head in section.supports[:, [at.HEAD_X, at.HEAD_Z]]:
+        share = (((head - start) * piece).sum(axis=1) / lengths**2).clip(0, 1)
+        nearest = np.hypot(*(start + share[:, None] * piece - head).T).argmin()
+        places = np.append(places, limits.distance[nearest] + (share * lengths)[nearest])
+    return np.append(places - _BESIDE_FORCE, places + _BESIDE_FORCE).clip(0, limits.total)
 
 
 def _corners(section: SectionTables, limits: Limits, most: int) -> Array:

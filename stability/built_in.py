@@ -12,6 +12,8 @@ from stability.surfaces import Search
 class InfiniteSlope:
     """At each place, the worst plane parallel to the ground there."""
 
+    handles = frozenset({"cohesion_gradient", "power_curve"})
+
     def analyse(self, slope: Slope, search: Search) -> Result:
         from stability.infinite import analyse_columns
 

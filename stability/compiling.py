@@ -15,7 +15,9 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
 }
-_CALLED_ACROSS_FILES = ("compiling", "layout", "shapes", "tracing", "slicing", "simplified")
+_CALLED_ACROSS_FILES = (
+    *("compiling", "layout", "shapes", "tracing", "point_forces", "slicing", "simplified"),
+)
 _VERSION = zlib.crc32(
     b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _CALLED_ACROSS_FILES)
 )

@@ -1,5 +1,6 @@
 """The test that every method, built in or not, should pass."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from stability.analysis import AnyMethod, analyse
 from stability.checks import Array
 from stability.model import Material, PressureField, Slope
 from stability.plugins import as_loaded
+from stability.supports import Support
 
 
 def _hillside(cohesion: float = 4.0, friction_angle: float = 30.0, flip: int = 1) -> Slope:
@@ -19,6 +21,18 @@ def _hillside(cohesion: float = 4.0, friction_angle: float = 30.0, flip: int = 1
     field = PressureField(np.array([0, 3600]), ground[:, 0], ground[:, 1:] - depth, head)
     soil = Material(19, cohesion, friction_angle)
     return Slope(ground, ground - (0, 1.5), [soil], water=field, suction="none")
+
+
+def _check_supports(fs: Callable[[Slope], float], expect: Callable[[bool, str], None]) -> None:
+    ground, bedrock = np.array([[0, 0], [5, 0], [10, 5], [25, 5]]), np.array([[0, -1], [25, -1]])
+    bare = Slope(ground, bedrock, [Material(19, 8, 28)])
+    passive, active = (
+        fs(replace(bare, supports=[Support((5 + z, z), (20, z), 8, active=on) for z in (1, 2, 3)]))
+        for on in (False, True)
+    )
+    expect(passive > 1.01 * fs(bare), "passive supports do not raise FS")
+    expect(active > 1.01 * fs(bare), "active supports do not raise FS")
+    expect(passive <= active, "passive forces are not divided by FS")
 
 
 def check_plugin(method: AnyMethod) -> None:
@@ -47,6 +61,8 @@ def check_plugin(method: AnyMethod) -> None:
     mirrored = fs(_hillside(flip=-1))
     expect(np.allclose(mirrored, usual, rtol=0.01), "a slope that faces the other way differs")
     expect((fs(replace(slope, kh=0.1)) < 0.99 * usual).all(), "kh does not lower FS")
+    if not loaded.unhandled({"supports"}):
+        _check_supports(lambda slope: fs(slope)[0], expect)
     level = np.array([[0.0, 0.0], [20.0, 0.0]])
     flat = fs(Slope(level, level - (0, 2), slope.materials))
     expect(np.isinf(flat).all(), f"flat ground gives {flat[0]:.3g}, not inf")

@@ -167,6 +167,17 @@ def surface_warnings(
             f"pore pressure exceeds the overburden on {max(share, 0.01):.0%} of the critical "
             "surface, where friction was taken as zero"
         )
+    if len(evaluator.section.supports):
+        down, thrust, tan_alpha = (
+            evaluator.last[name][: len(width)]
+            for name in ("active_weight", "active_thrust", "tan_alpha")
+        )
+        if ((down * tan_alpha + thrust) / np.hypot(1, tan_alpha)).sum() > 1e-6:
+            notes.append(
+                "active supports drive the critical slip more than they hold it: if a facing "
+                "spreads their load, raise min_depth, and if they are not tensioned, make them "
+                "passive"
+            )
     if row[at.KIND] in (at.ARC, at.HULL):
         depth = float(evaluator.last["deepest"])
         notes += [

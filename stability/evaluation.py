@@ -7,14 +7,15 @@ from copy import copy
 
 import numpy as np
 
+from stability import exporting, simplified
 from stability import layout as at
-from stability import simplified, slicing
 from stability.checks import Array
 from stability.errors import StabilityError
 from stability.interface import Slices
 from stability.layout import FieldTables, SectionTables
 from stability.loaded import LoadedMethod
 from stability.methods import Bishop, Janbu
+from stability.result import SliceTable
 from stability.section import field_at
 
 _COARSE_SLICES = 14
@@ -36,6 +37,7 @@ class Evaluator:
         # Bishop and Janbu are cut and solved in one kernel, which saves building the Slices.
         self.fused = type(method.method) in (Bishop, Janbu)
         self._moments = type(method.method) is Bishop
+        self._is_supported = bool(len(section.supports) or section.restraint)
         self.rejected: Counter[str] = Counter()
         self.undriven = 0
         self.missing = np.inf  # stands for the FS of a rejected surface
@@ -102,6 +104,38 @@ class Evaluator:
         simplified.solve_each(self.section, self.field, *job, self.scratch, fs)
         return float(fs[0])
 
+    def slice_table(self, row: Array, time: int, origin: Array) -> SliceTable:
+        job = row[None], np.array([time]), self.slices, self._moments or not self.fused
+        simplified.solve_each(self.section, self.field, *job, self.scratch, np.empty(1))
+        last, count, direction = self.last, self.last["count"], int(self.last["direction"])
+
+        def of_slices(*names: str) -> Array:
+            return np.column_stack([last[name][:count][::direction] for name in names])
+
+        active, passive = (
+            of_slices(f"{kind}_weight", f"{kind}_thrust", f"{kind}_moment")
+            if self._is_supported
+            else np.zeros((count, 3))
+            for kind in ("active", "passive")
+        )
+        corners = np.column_stack([last[name][: count + 1] for name in ("corner_x", "corner_z")])
+        material, height, pressure, cohesion, tan_phi = of_slices(
+            "material", "height", "pressure", "cohesion", "tan_phi"
+        ).T
+        return SliceTable(
+            corners[::direction] + origin,
+            np.array([last["centre_x"], last["centre_z"]]) + origin,
+            material.astype(int),
+            height,
+            pressure,
+            cohesion,
+            tan_phi,
+            of_slices("weight", "thrust", "moment") - active,
+            active,
+            passive,
+            last["support_force"][: len(self.section.supports)].copy(),
+        )
+
     def outline(self, row: Array, time: int = 0) -> Array | None:
         """The base of the sliding mass, and the crack if there is one."""
         self.by_bishop(row, time)
@@ -135,12 +169,13 @@ class Evaluator:
     ) -> Iterator[tuple[int, Array, Array]]:
         """Batches of (first index, slice count or cause of each, table of those that were cut)."""
         start, room = 0, slices + 8
+        fields = at.SLICE_FIELDS + at.PASSIVE_FIELDS * self._is_supported
         while start < len(which):
             end = min(start + max(_TABLE_SLICES // room, 1), len(which))
-            table = np.empty((at.SLICE_FIELDS, end - start, room))
+            table = np.empty((fields, end - start, room))
             counts = np.empty(end - start, int)
             job = (rows, which[start:end], times[start:end], slices)
-            done = slicing.export(self.section, self.field, *job, self.scratch, table, counts)
+            done = exporting.export(self.section, self.field, *job, self.scratch, table, counts)
             longest = int(counts[: done + 1].max())
             if done:
                 cut = counts[:done]
@@ -170,5 +205,6 @@ class Evaluator:
 
 
 def _as_slices(table: Array) -> Slices:
-    columns = [*table[:-1], table[-1].astype(int)]
+    columns = list(table)
+    columns[at.SLICE_FIELDS - 1] = columns[at.SLICE_FIELDS - 1].astype(int)
     return Slices(*columns)

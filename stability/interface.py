@@ -26,13 +26,23 @@ class Slices:
     width: Array  # m
     tan_alpha: Array  # of the base; positive where it falls in the direction of sliding
     height: Array  # m
-    weight: Array  # kN/m, with surcharges and standing water
-    thrust: Array  # kN/m towards +x: earthquake, standing water, water in a crack
-    thrust_moment: Array  # kN m/m: the thrust times its height above the middle of the base
+    weight: Array  # kN/m, with loads, standing water and active supports
+    thrust: Array  # kN/m towards +x: earthquake, water, loads, active supports
+    thrust_moment: Array  # kN m/m about the middle of the base, positive for a thrust above it
     pore_pressure: Array  # kPa, never negative
     cohesion: Array  # kPa, with what roots and suction add
     tan_phi: Array
     material: Array  # at the base, as an index into Slope.materials
+    # Passive supports. Divided by FS, these add to weight, thrust and thrust_moment.
+    passive_weight: Array = None  # type: ignore[assignment]
+    passive_thrust: Array = None  # type: ignore[assignment]
+    passive_moment: Array = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        none = np.broadcast_to(0.0, np.shape(self.weight))
+        for name in ("passive_weight", "passive_thrust", "passive_moment"):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, none)
 
     @cached_property
     def cos_alpha(self) -> Array:
@@ -53,7 +63,10 @@ Answer = Array | tuple[Array, Mapping[str, Array]]
 
 @runtime_checkable
 class SliceMethod(Protocol):
-    """A formula for FS. The library cuts the slices and searches."""
+    """A formula for FS. The library cuts the slices and searches.
+
+    It is given a slope with supports only if it has the attribute `handles = {"supports"}`.
+    """
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         """One FS per surface: inf where nothing drives it, NaN to reject it.
@@ -64,7 +77,10 @@ class SliceMethod(Protocol):
 
 @runtime_checkable
 class Analysis(Protocol):
-    """A whole analysis, with its own surfaces."""
+    """A whole analysis, with its own surfaces.
+
+    Its attribute `handles` must name each of `Slope.features` that a slope has.
+    """
 
     def analyse(self, slope: Slope, search: Search) -> Result: ...
 

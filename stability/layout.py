@@ -16,7 +16,14 @@ class SectionTables(NamedTuple):
     slopes: Array  # like lines: the gradient from each node to the next
     extras: Array  # (3, n): PIEZOMETRIC at nodes; SURCHARGE and POND from each node to the next
     soils: Array  # (layers, 4): unit weight, cohesion, tan(phi), strength per unit of suction
+    envelopes: Array  # (layers, 3): the gain in cohesion with depth; a and b of a power curve
+    datums: Array  # like lines: from where each layer's cohesion grows; empty if none does
+    supports: Array  # (k, SUPPORT_FIELDS)
+    line_loads: Array  # (k, 3): x, vertical, horizontal
     has_extras: bool  # or ru or roots
+    is_curved: bool
+    whole_circles: bool  # an ARC stays above its floor
+    restraint: float
     kh: float
     water_unit_weight: float
     ru: float
@@ -45,7 +52,7 @@ class FieldTables(NamedTuple):
 # Room for one surface. As fields of one record, the arrays lie at distances that the compiler
 # knows, so it can vectorize loops over many of them.
 Scratch = Any
-_INDICES = ("piece_interval", "interval", "cell_left", "cell_right")
+_INDICES = ("piece_interval", "interval", "cell_left", "cell_right", "crossed_slice")
 _NUMBERS = (
     # The vertices of a polyline; the pieces that its floor leaves; the corners of the slices.
     *("path_x", "path_z", "piece_x", "piece_z", "on_floor", "corner_x", "corner_z"),
@@ -57,7 +64,11 @@ _NUMBERS = (
     *("cover", "across", "down_left", "down_right"),
     # At one time.
     *("water", "weight", "thrust", "moment", "pressure", "cohesion"),
-    *("resistance", "tau", "shear_shape"),
+    *("resistance", "tau", "shear_shape", "passive_grip", "normal_stress", "straight_cohesion"),
+    # Supports: their forces on each slice, each one's own force, and the crossings of one.
+    *("active_weight", "active_thrust", "active_moment"),
+    *("passive_weight", "passive_thrust", "passive_moment"),
+    *("support_force", "crossing", "outwards"),
 )
 # `direction` is +1 for a mass that slides towards rising x, as is `crack_side` for its crack.
 _FACTS = ("centre_x", "centre_z", "radius", "deepest", "crack_side", "crack_height", "direction")
@@ -68,7 +79,8 @@ def _scratch_type(room: int) -> np.dtype:
     fields: list[Any] = [(name, "f8", (room,)) for name in _NUMBERS]
     fields += [(name, "u8", (room,)) for name in _INDICES]
     fields += [(name, "f8") for name in _FACTS]
-    return np.dtype([*fields, ("corners", "i8"), ("count", "i8"), ("level", "i8")])
+    fields += [(name, "i8") for name in ("corners", "count", "level", "has_passive")]
+    return np.dtype(fields)
 
 
 def new_scratch(needed: int) -> Array:
@@ -94,7 +106,13 @@ PATH = 3  # (x, z) pairs from LEFT to RIGHT
 COLUMN = 4  # one slice parallel to the ground, at FLOOR_DEPTH
 NO_DEPTH_LIMIT = 1e9
 
-SLICE_FIELDS = 12  # of the class Slices
+SLICE_FIELDS, PASSIVE_FIELDS = 12, 3  # of the class Slices
+
+# A support is a row of numbers too. ALONG is the unit vector from its head to its tip.
+SUPPORT_FIELDS = 11
+HEAD_X, HEAD_Z, ALONG_X, ALONG_Z, LENGTH, STRENGTH = range(6)
+HEAD_CAPACITY, BOND, FREE_LENGTH, IS_ACTIVE, IS_PILE = range(6, SUPPORT_FIELDS)
+UNLIMITED_BOND = 1e30
 
 # A kernel reports a surface without an FS by one of these in its place.
 NO_DRIVE, MISSES, REENTERS, TOO_SHALLOW, BAD_SHAPE, M_ALPHA, UNCONVERGED, NO_ROOM = range(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stability.checks import Array
-from stability.errors import PluginError
+from stability.errors import PluginError, StabilityError
 from stability.interface import Analysis, Method, SliceMethod, Slices
 from stability.model import Slope
 from stability.result import Result
@@ -24,6 +24,24 @@ class LoadedMethod:
     name: str
     method: Method
     built_in: bool = False
+    handles: frozenset[str] = frozenset()
+
+    def unhandled(self, features: set[str]) -> list[str]:
+        """Those of `Slope.features` that it would ignore. Slices carry all but the supports."""
+        if not isinstance(self.method, Analysis):
+            features = set() if self.built_in else features & {"supports"}
+        return sorted(features - self.handles)
+
+    def require_features(self, slope: Slope) -> None:
+        if not (ignored := self.unhandled(slope.features)):
+            return
+        what = " and ".join(ignored)
+        if self.built_in:
+            raise StabilityError(f"{self.name} cannot take {what}: use a method of slices")
+        raise self.fault(
+            f"does not say that it handles {what}, and might ignore them. If it takes them into "
+            f"account, give it the attribute handles = {set(ignored)}; see docs/plugins.md"
+        )
 
     def fault(self, cause: str) -> PluginError:
         return PluginError(f"stability method '{self.name}' {cause}")

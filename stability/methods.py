@@ -18,7 +18,9 @@ def _columns(s: Slices) -> Array:
     """In the order of the fields."""
     geometry = (s.x, s.z, s.width, s.tan_alpha, s.height)
     loads = (s.weight, s.thrust, s.thrust_moment, s.pore_pressure)
-    return np.array([*geometry, *loads, s.cohesion, s.tan_phi], dtype=float)
+    passive = (s.material, s.passive_weight, s.passive_thrust, s.passive_moment)
+    supported = bool(s.passive_weight.any() or s.passive_thrust.any())
+    return np.array([*geometry, *loads, s.cohesion, s.tan_phi, *passive * supported], dtype=float)
 
 
 def _simplified(slices: Slices, moments: bool) -> tuple[Array, dict[str, Array]]:
@@ -81,7 +83,14 @@ class Ordinary:
         drive = (arm * shear - s.thrust_moment).sum(axis=1)
         driven = drive > at.LEAST_DRIVE * (arm * s.weight).sum(axis=1)
         resistance = (arm * strength).sum(axis=1)
-        return np.divide(resistance, drive, out=np.full(len(drive), np.inf), where=driven)
+        # Passive forces are divided by FS, so FS^2 drive = FS (resistance + hold) + friction.
+        along = s.passive_weight * s.sin_alpha + s.passive_thrust * s.cos_alpha
+        across = s.passive_weight * s.cos_alpha - s.passive_thrust * s.sin_alpha
+        resistance -= (arm * along - s.passive_moment).sum(axis=1)
+        friction = (arm * across * s.tan_phi * (normal > 0)).sum(axis=1)
+        root = np.sqrt(np.maximum(resistance**2 + 4 * drive * friction, 0))
+        half = np.maximum(resistance + root, 0) / 2
+        return np.divide(half, drive, out=np.full(len(drive), np.inf), where=driven)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """The slope: its geometry, materials, water and loads. Units are m, s, kPa, kN/m3 and degrees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stability.checks import Array, as_polyline, check_number, check_positive
+from stability.supports import Pile, Support
 
 SUCTION_MODELS = ("effective_saturation", "phi_b", "none")
+MOST_SUPPORTS = 1000
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Material:
         In kN/m3. The water that the `PressureField` holds is added to it.
     phi_b
         The angle in degrees at which strength rises with suction (Fredlund et al. 1978).
+    cohesion_gradient
+        The gain in cohesion, or undrained strength, for each metre below the datum, in kPa/m.
+    cohesion_datum
+        An elevation in m, or a line of (x, z). By default the top of the layer.
+    power_curve
+        (a, b) of the curved envelope c' + a (sigma - u)^b in kPa, in place of friction. It is
+        never steeper than 55 degrees.
     """
 
     unit_weight: float | None = None
@@ -35,6 +44,9 @@ class Material:
     friction_angle: float = 0.0
     dry_unit_weight: float | None = None
     phi_b: float | None = None
+    cohesion_gradient: float = 0.0
+    cohesion_datum: float | tuple[tuple[float, float], ...] | None = None
+    power_curve: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if (self.unit_weight is None) == (self.dry_unit_weight is None):
@@ -44,6 +56,17 @@ class Material:
         check_number("cohesion", self.cohesion, 0)
         check_number("friction_angle", self.friction_angle, 0, 90)
         check_number("phi_b", self.phi_b, 0, 90)
+        check_number("cohesion_gradient", self.cohesion_gradient, 0)
+        if self.cohesion_datum is None or isinstance(self.cohesion_datum, float | int):
+            check_number("cohesion_datum", self.cohesion_datum)
+        else:
+            line = as_polyline("cohesion_datum", self.cohesion_datum).tolist()
+            object.__setattr__(self, "cohesion_datum", tuple(map(tuple, line)))
+        if self.power_curve is not None:
+            a, b = self.power_curve
+            if not (0 < a < np.inf and 0 < b <= 1) or self.friction_angle:
+                raise ValueError("a power_curve needs a > 0, 0 < b <= 1 and no friction_angle")
+            object.__setattr__(self, "power_curve", (a, b))
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +185,28 @@ class Surcharge:
 
 
 @dataclass(frozen=True)
+class LineLoad:
+    """A load on the ground at one x.
+
+    Parameters
+    ----------
+    x
+        In m.
+    vertical, horizontal
+        In kN/m, downwards and towards rising x.
+    """
+
+    x: float
+    vertical: float = 0.0
+    horizontal: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("a line load's x", self.x)
+        check_number("a line load's vertical", self.vertical, 0)
+        check_number("a line load's horizontal", self.horizontal)
+
+
+@dataclass(frozen=True)
 class TensionCrack:
     """A vertical crack at the head of every surface. Its water pushes with gamma_w d^2 / 2.
 
@@ -224,12 +269,15 @@ class Slope:
         The most Se s, or s, that counts, in kPa.
     kh
         The horizontal seismic coefficient, as a fraction of gravity.
-    surcharges, tension_crack, roots
+    surcharges, tension_crack, roots, line_loads, supports
         See their classes.
     standing_water
         The level of open water in m, or (left, right) levels of which one may be None.
     water_unit_weight
         In kN/m3.
+    restraint
+        A passive horizontal force on every surface, in kN/m, spread evenly over the height through
+        which its base falls. It stands for supports that are yet to be designed.
     """
 
     ground: Array
@@ -245,14 +293,17 @@ class Slope:
     roots: Roots | None = None
     standing_water: float | tuple[float | None, float | None] | None = None
     water_unit_weight: float = 9.81
+    line_loads: Sequence[LineLoad] = ()
+    supports: Sequence[Support | Pile] = ()
+    restraint: float = 0.0
 
     def __post_init__(self) -> None:
         bottoms = tuple(as_polyline("a layer bottom", line) for line in self.layer_bottoms)
         object.__setattr__(self, "ground", as_polyline("the ground", self.ground))
         object.__setattr__(self, "bedrock", as_polyline("the bedrock", self.bedrock))
         object.__setattr__(self, "layer_bottoms", bottoms)
-        object.__setattr__(self, "materials", tuple(self.materials))
-        object.__setattr__(self, "surcharges", tuple(self.surcharges))
+        for name in ("materials", "surcharges", "line_loads", "supports"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         if len(self.materials) != len(bottoms) + 1:
             raise ValueError(
                 "every material but the last needs a layer bottom: there are "
@@ -261,7 +312,8 @@ class Slope:
         check_number("suction_cap", self.suction_cap, 0)
         check_number("kh", self.kh, 0, 1)
         check_positive("water_unit_weight", self.water_unit_weight)
-        self._check_surcharges()
+        check_number("restraint", self.restraint, 0)
+        self._check_places()
         self._check_water()
 
     @property
@@ -269,8 +321,36 @@ class Slope:
         """The field's times, or a single 0."""
         return self.water.times if isinstance(self.water, PressureField) else np.zeros(1)
 
-    def _check_surcharges(self) -> None:
+    @property
+    def features(self) -> set[str]:
+        """What it has of the things that a method must say it `handles`."""
+        used = {
+            "supports": self.supports or self.restraint,
+            "line_loads": self.line_loads,
+            "cohesion_gradient": any(m.cohesion_gradient for m in self.materials),
+            "power_curve": any(m.power_curve for m in self.materials),
+        }
+        return {name for name, present in used.items() if present}
+
+    def at_times(self, indices: Sequence[int]) -> "Slope":
+        """The same slope at only some of its times, by their rising indices."""
+        if not isinstance(field := self.water, PressureField):
+            return self
+        names = ("times", "pressure_head", "effective_saturation", "water_content")
+        kept = {n: v[list(indices)] for n in names if (v := getattr(field, n)) is not None}
+        return replace(self, water=replace(field, **kept))
+
+    def _check_places(self) -> None:
         left, right = self.ground[[0, -1], 0]
+        if len(self.supports) > MOST_SUPPORTS:
+            raise ValueError(f"there are more than {MOST_SUPPORTS} supports")
+        places = [("a line load", load.x) for load in self.line_loads]
+        for name, x in places + [("a support's head", s.head[0]) for s in self.supports]:
+            if not left <= x <= right:
+                raise ValueError(
+                    f"{name} at x = {x:g} m lies outside the section, "
+                    f"which runs from {left:g} to {right:g} m"
+                )
         for load in self.surcharges:
             if load.end <= left or load.start >= right:
                 raise ValueError(

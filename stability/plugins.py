@@ -26,6 +26,7 @@ class _Formula:
     """A plain function of the slices, as a method."""
 
     function: Callable[[Slices], Answer]
+    handles: Any
 
     def factor_of_safety(self, slices: Slices) -> Answer:
         return self.function(slices)
@@ -84,7 +85,7 @@ def _instantiate(name: str, target: Any, options: dict[str, Any]) -> LoadedMetho
     elif callable(target) and not isinstance(target, SliceMethod | Analysis):
         with blaming(name, f"cannot be called with the slices and the options {options}:"):
             inspect.signature(target).bind(None, **options)
-        target = _Formula(partial(target, **options))
+        target = _Formula(partial(target, **options), getattr(target, "handles", ()))
     elif options:
         raise PluginError(f"stability method '{name}' is not a class, so it takes no options")
     if not isinstance(target, SliceMethod | Analysis):
@@ -92,7 +93,10 @@ def _instantiate(name: str, target: Any, options: dict[str, Any]) -> LoadedMetho
             f"stability method '{name}' must be a function of the slices, or have "
             "factor_of_safety(slices) or analyse(slope, search)"
         )
-    return LoadedMethod(name, target, built_in=type(target) in BUILT_IN.values())
+    with blaming(name, "has a `handles` that is no set of names:"):
+        handles = getattr(target, "handles", ())
+        handles = frozenset([handles] if isinstance(handles, str) else handles)
+    return LoadedMethod(name, target, type(target) in BUILT_IN.values(), handles)
 
 
 def _file_and_attribute(name: str) -> tuple[Path, str] | None:

@@ -9,6 +9,38 @@ from stability.checks import Array
 
 
 @dataclass(frozen=True, eq=False)
+class SliceTable:
+    """The k slices of one surface, from its head to its toe. FS follows from these alone.
+
+    Parameters
+    ----------
+    corners
+        (k + 1, 2) of x and z in m, along the base.
+    centre
+        The x and z about which moments are taken.
+    material, height, pore_pressure, cohesion, tan_phi
+        (k,) as in `Slices`.
+    loads, active, passive
+        (k, 3) of weight, thrust and moment as in `Slices`: of the soil with its loads and water,
+        of the active supports, and of the passive ones before they are divided by FS.
+    support_forces
+        The force in each of `Slope.supports`, in kN/m.
+    """
+
+    corners: Array
+    centre: Array
+    material: Array
+    height: Array
+    pore_pressure: Array
+    cohesion: Array
+    tan_phi: Array
+    loads: Array
+    active: Array
+    passive: Array
+    support_forces: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """The lowest FS at each time, and where it is.
 
@@ -30,6 +62,8 @@ class Result:
         What casts doubt on the result.
     surfaces_tried
         The number of trials.
+    slices
+        Those of the critical surface at the worst time, from a method of slices.
     """
 
     times: Array
@@ -40,17 +74,20 @@ class Result:
     rejected: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     surfaces_tried: int = 0
+    slices: SliceTable | None = None
 
     def lower_of(self, other: "Result") -> "Result":
         """At each time and station, the lower of this and another analysis of the same times."""
         lower = [other if is_lower else self for is_lower in other.fs < self.fs]
         along = [np.interp(self.stations, other.stations, fs) for fs in other.fs_along]
+        worse = other if other.fs.min() < self.fs.min() else self
         return replace(
             self,
             fs=np.minimum(self.fs, other.fs),
             surfaces=[result.surfaces[time] for time, result in enumerate(lower)],
             fs_along=np.fmin(self.fs_along, along),
-            warnings=(other if other.fs.min() < self.fs.min() else self).warnings,
+            warnings=worse.warnings,
+            slices=worse.slices,
             surfaces_tried=self.surfaces_tried + other.surfaces_tried,
         )
 

@@ -14,7 +14,7 @@ from stability import layout as at
 from stability.checks import Array
 from stability.compiling import helper, kernel
 from stability.layout import Scratch
-from stability.simplified import solve, unpack
+from stability.simplified import passive_grip, solve, unpack
 
 _TOLERANCE = 1e-8
 _WIDEST = 3.0  # of |lambda|
@@ -27,24 +27,27 @@ def _residuals(
 ) -> tuple[float, float, float, float, float, float]:
     """Force and moment, each with its derivatives by FS and lambda. NaN past a pole."""
     e = e_fs = e_lam = moment = moment_fs = moment_lam = 0.0
-    before = 0.0
+    before, used = 0.0, 1 / fs
     for i in range(count):
         tangent, after = s.tan_alpha[i], s.shear_shape[i]
         inverse = 1 / (fs + s.tau[i])
         grip = s.tan_phi[i] * (1 + tangent * tangent) * inverse
         k, k_fs = tangent - grip, grip * inverse
-        held = s.resistance[i] * inverse
+        held = (s.resistance[i] + s.passive_grip[i] * used) * inverse
+        passive = (s.passive_weight[i] * tangent + s.passive_thrust[i]) * used
+        e0_fs = held * inverse + (s.passive_grip[i] * used * inverse - passive) * used
         divisor = 1 + lam * after * k
         if inverse <= 0 or divisor <= 1e-3:
             return math.nan, 0.0, 0.0, 0.0, 0.0, 0.0
         share, carried = 1 / divisor, 1 + lam * before * k
-        new = (e * carried + s.weight[i] * tangent + s.thrust[i] - held) * share
+        new = (e * carried + s.weight[i] * tangent + s.thrust[i] + passive - held) * share
         shear = after * new - before * e
-        new_fs = (e_fs * carried + held * inverse - lam * k_fs * shear) * share
+        new_fs = (e_fs * carried + e0_fs - lam * k_fs * shear) * share
         new_lam = (e_lam * carried - k * shear) * share
         x, z = s.x[i], s.z[i]
-        moment += x * lam * shear + z * (new - e) + s.moment[i]
+        moment += x * lam * shear + z * (new - e) + s.moment[i] + s.passive_moment[i] * used
         moment_fs += x * lam * (after * new_fs - before * e_fs) + z * (new_fs - e_fs)
+        moment_fs -= s.passive_moment[i] * used * used
         moment_lam += x * (shear + lam * (after * new_lam - before * e_lam)) + z * (new_lam - e_lam)
         e, e_fs, e_lam, before = new, new_fs, new_lam, after
     return e, e_fs, e_lam, moment, moment_fs, moment_lam
@@ -112,6 +115,7 @@ def solve_table(table: Array, half_sine: bool, room: Array, fs: Array) -> None:
         reached = 0.0
         for i in range(count):
             s.resistance[i] /= -s.z[i]  # Bishop's, without the arm
+            s.passive_grip[i] = passive_grip(s, i)
             reached += s.width[i]
             s.shear_shape[i] = math.sin(math.pi * reached / length) if half_sine else 1.0
         s.shear_shape[count - 1] = 0.0 if half_sine else 1.0

@@ -9,6 +9,7 @@ from stability import layout
 from stability.checks import Array
 from stability.layout import FieldTables, SectionTables
 from stability.model import Material, PiezometricLine, PressureField, Ru, Slope
+from stability.supports import Pile, Support
 
 _SAME = 1e-7  # m: closer nodes are one node, and a smaller kink is a straight line
 _INSIDE = 5e-5  # m from a contact at which the field is read, since saturation jumps there
@@ -19,7 +20,7 @@ def origin_of(slope: Slope) -> Array:
     return slope.ground[0]
 
 
-def build_section(slope: Slope, min_depth: float) -> SectionTables:
+def build_section(slope: Slope, min_depth: float, whole_circles: bool = False) -> SectionTables:
     origin = origin_of(slope)
     outlines = [line - origin for line in (slope.ground, *slope.layer_bottoms, slope.bedrock)]
     x = _nodes(slope, outlines)
@@ -34,6 +35,19 @@ def build_section(slope: Slope, min_depth: float) -> SectionTables:
         slopes=np.diff(lines, append=lines[:, -1:]) / np.append(np.diff(x), 1),
         extras=_extras(slope, x, lines[0]),
         soils=soil_table(slope, slope.materials),
+        envelopes=np.array(
+            [(m.cohesion_gradient, *(m.power_curve or (0, 1))) for m in slope.materials], float
+        ),
+        datums=_datums(slope, x, lines),
+        supports=np.reshape(
+            [_support_row(one, origin) for one in slope.supports], (-1, layout.SUPPORT_FIELDS)
+        ),
+        line_loads=np.array(
+            [(one.x - origin[0], one.vertical, one.horizontal) for one in slope.line_loads], float
+        ).reshape(-1, 3),
+        is_curved=any(m.power_curve for m in slope.materials),
+        whole_circles=whole_circles,
+        restraint=float(slope.restraint),
         has_extras=bool(
             isinstance(water, PiezometricLine | Ru)
             or roots
@@ -73,6 +87,30 @@ def soil_table(slope: Slope, materials: Sequence[Material]) -> Array:
     return table
 
 
+def _datums(slope: Slope, x: Array, lines: Array) -> Array:
+    if not any(material.cohesion_gradient for material in slope.materials):
+        return np.empty((0, len(x)))
+    origin, datums = origin_of(slope), lines[:-1].copy()
+    for layer, datum in enumerate(material.cohesion_datum for material in slope.materials):
+        if isinstance(datum, tuple):
+            datums[layer] = np.interp(x, *(np.array(datum) - origin).T)
+        elif datum is not None:
+            datums[layer] = datum - origin[1]
+    return datums
+
+
+def _support_row(support: Support | Pile, origin: Array) -> Array:
+    head, reach = np.array(support.head) - origin, np.subtract(support.tip, support.head)
+    length = np.hypot(*reach)
+    if isinstance(support, Pile):
+        hold = (support.shear, 0.0, support.lateral_resistance or layout.UNLIMITED_BOND, 0.0)
+    else:
+        bond = support.bond or layout.UNLIMITED_BOND
+        hold = (support.tensile, support.head_capacity, bond, support.free_length)
+    flags = (support.active, isinstance(support, Pile))
+    return np.array([*head, *reach / length, length, *hold, *flags], float)
+
+
 def _water_levels(slope: Slope) -> list[float | None]:
     """Standing water as [level] or [left, right], above the origin."""
     if slope.standing_water is None:
@@ -92,6 +130,8 @@ def _nodes(slope: Slope, outlines: list[Array]) -> Array:
     origin, length = origin_of(slope), outlines[0][-1, 0]
     marks = [_corners(line) for line in outlines]
     marks += [np.array([load.start, load.end]) - origin[0] for load in slope.surcharges]
+    datums = (material.cohesion_datum for material in slope.materials)
+    marks += [_corners(np.array(line) - origin) for line in datums if isinstance(line, tuple)]
     if isinstance(slope.water, PiezometricLine):
         marks.append(_corners(slope.water.points - origin))
     x = np.unique(np.clip(np.concatenate(marks), 0, length))

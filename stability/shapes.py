@@ -10,6 +10,7 @@ from stability.compiling import helper
 from stability.layout import Scratch, SectionTables
 
 _FLATTEST = 1e-4  # sag of an arc over half its chord
+_GRAZE = 1e-6  # m by which a whole circle may dip under its floor, so that it can end on it
 STEEPEST_TOE = 1.0  # tangent of the angle at which a searched polyline may climb to its toe
 
 
@@ -32,13 +33,32 @@ def height_at(section: SectionTables, line: int, j: int, x: float) -> float:
 
 
 @helper
+def _offset_to_touch(
+    dx: float, dz: float, slope: float, reach: float, up_x: float, up_z: float, half: float
+) -> float:
+    """The offset of the flattest arc that reaches a stretch of line; inf if any arc does.
+
+    The stretch starts at (dx, dz) from the middle of the chord. At a distance u along x, the arc
+    through it has the offset (a u^2 + b u + c) / (p u + r).
+    """
+    a, b, c = 1 + slope * slope, 2 * (dx + dz * slope), dx * dx + dz * dz - half * half
+    p, r = 2 * (up_x + up_z * slope), 2 * (up_x * dx + up_z * dz)
+    if r > -1e-12 or p * reach + r > -1e-12:
+        return math.inf
+    constant = b * r - c * p
+    root = math.sqrt(max(a * a * r * r - a * p * constant, 0.0))
+    u = min(max(constant / (root - a * r), 0.0), reach)
+    return ((a * u + b) * u + c) / (p * u + r)
+
+
+@helper
 def arc_between(section: SectionTables, row: Array, s: Scratch) -> int:
     """Find the circle of an ARC row. Return 0, or a cause.
 
     The centre lies a distance `offset` above the middle of the chord. Its range is the one in
     which the arc stays under the ground, reaches min_depth and does not overhang, and in which
-    no ridge of its floor rises above the centre. So the search wastes no trials, and can follow
-    each of those limits.
+    no ridge of its floor rises above the centre. A whole circle also stays above its floor. So the
+    search wastes no trials, and can follow each of those limits.
     """
     nodes, lines, floor = section.x, section.lines, int(row[at.FLOOR])
     left, right, depth = row[at.LEFT], row[at.RIGHT], section.min_depth
@@ -72,18 +92,16 @@ def arc_between(section: SectionTables, row: Array, s: Scratch) -> int:
         if end < start:
             continue
         slope = section.slopes[0, j]
-        dx, dz = start - mid_x, lines[0, j] + slope * (start - nodes[j]) - depth - mid_z
-        # Along this stretch at min_depth, offset = (a u^2 + b u + c) / (p u + r).
-        a, b, c = 1 + slope * slope, 2 * (dx + dz * slope), dx * dx + dz * dz - half * half
-        p, r, reach = 2 * (up_x + up_z * slope), 2 * (up_x * dx + up_z * dz), end - start
-        if r > -1e-12 or p * reach + r > -1e-12:
-            deep_enough = flattest
-            continue
-        constant = b * r - c * p
-        root = math.sqrt(max(a * a * r * r - a * p * constant, 0.0))
-        u = min(max(constant / (root - a * r), 0.0), reach)
-        deep_enough = max(deep_enough, ((a * u + b) * u + c) / (p * u + r))
+        dz = lines[0, j] + slope * (start - nodes[j]) - depth - mid_z
+        touching = _offset_to_touch(start - mid_x, dz, slope, end - start, up_x, up_z, half)
+        deep_enough = max(deep_enough, min(touching, flattest))
     upright = (top - mid_z) / up_z
+    for j in range(first, last + 1 if section.whole_circles else first):
+        start, end = max(nodes[j], left), min(nodes[j + 1], right)
+        for line, lowered in ((floor, _GRAZE), (0, min(row[at.FLOOR_DEPTH], 4 * half))):
+            dx, dz = start - mid_x, height_at(section, line, j, start) - lowered - mid_z
+            slope = section.slopes[line, j]
+            upright = max(upright, _offset_to_touch(dx, dz, slope, end - start, up_x, up_z, half))
     if deep_enough < upright:
         return at.TOO_SHALLOW
     if buried < upright:

@@ -10,7 +10,8 @@ height of the centre over the base, and tau = tan(alpha) tan(phi), both read
 
 On a circle the arm is R cos(alpha), which gives the textbook formula. The left side falls as FS
 rises, so there is one root. Its reciprocal is concave and nearly straight, so Newton's method
-reaches that root from below in two or three steps.
+reaches that root from below in two or three steps. Passive forces, divided by FS, add to W and to
+the thrust.
 """
 
 import math
@@ -24,6 +25,7 @@ from stability.layout import FieldTables, Scratch, SectionTables
 from stability.slicing import cut, wet
 
 _ITERATIONS = 60
+_STEEPEST_ENVELOPE = 1.43  # tan(55 degrees): a power curve starts vertically, and no soil does
 
 
 @helper
@@ -45,7 +47,7 @@ def solve(s: Scratch, count: int, centre_z: float, moments: bool) -> float:
         adverse += tau < 0
     if drive <= at.LEAST_DRIVE * scale:
         return at.NO_DRIVE
-    if total <= 0:
+    if total <= 0 and not s.has_passive:
         return 0.0
     pole = 0.0
     if adverse:
@@ -53,6 +55,8 @@ def solve(s: Scratch, count: int, centre_z: float, moments: bool) -> float:
             if s.tau[i] < -pole:
                 pole = -s.tau[i]
     lowest = pole * (1 + 1e-3) + 1e-9
+    if s.has_passive:
+        return _solve_passive(s, count, centre_z, moments, drive, lowest)
     fs = max(total / drive - weighted / total, lowest)
     for _ in range(_ITERATIONS):
         value, slope = 0.0, 0.0
@@ -67,6 +71,83 @@ def solve(s: Scratch, count: int, centre_z: float, moments: bool) -> float:
         if step < 1e-5 * (fs - pole):
             return at.M_ALPHA if adverse and _small_m_alpha(s, count, fs) else fs
     return at.UNCONVERGED
+
+
+@helper
+def passive_grip(s: Scratch, i: int) -> float:
+    """The friction that a passive force adds to `resistance`, but for its arm and FS."""
+    pressed = s.weight[i] > s.pressure[i] * s.width[i]
+    return s.passive_weight[i] * s.tan_phi[i] * (1 + s.tan_alpha[i] ** 2) if pressed else 0.0
+
+
+@helper
+def _solve_passive(
+    s: Scratch, count: int, centre_z: float, moments: bool, drive: float, lowest: float
+) -> float:
+    """Newton's method within a bracket, for the share 1 / FS of all strength that is in use."""
+    hold = 0.0
+    for i in range(count):
+        arm = centre_z - s.z[i] if moments else 1.0
+        s.passive_grip[i] = arm * passive_grip(s, i)
+        hold -= arm * (s.passive_weight[i] * s.tan_alpha[i] + s.passive_thrust[i])
+        hold += s.passive_moment[i] if moments else 0.0
+    low, high = 0.0, 1 / lowest
+    used = min(0.8, high / 2)
+    for _ in range(2 * _ITERATIONS):
+        value, slope = hold * used - drive, hold
+        for i in range(count):
+            inverse, added = 1 / (1 + s.tau[i] * used), s.passive_grip[i] * used
+            value += (s.resistance[i] + added) * used * inverse
+            slope += ((s.resistance[i] + added) * inverse + added) * inverse
+        low, high = (used, high) if value < 0 else (low, used)
+        step = -value / slope
+        if abs(step) < 1e-6 * used:
+            fs = 1 / (used + step)
+            return at.M_ALPHA if _small_m_alpha(s, count, fs) else fs
+        if low * lowest > 0.999:
+            return at.M_ALPHA if lowest > 1e-8 else 0.0
+        used = used + step if low < used + step < high else min((low + high) / 2, 4 * used)
+    return at.UNCONVERGED
+
+
+@helper
+def solve_curved(
+    section: SectionTables, s: Scratch, count: int, centre_z: float, moments: bool
+) -> float:
+    """As `solve`. Each power curve is replaced by its tangent at the base's normal stress."""
+    for i in range(count):
+        s.straight_cohesion[i] = s.cohesion[i]
+        vertical = s.weight[i] / s.width[i] - s.pressure[i]
+        s.normal_stress[i] = vertical / (1 + max(s.tan_alpha[i], 0.0) ** 2)
+    last = 0.0
+    for _ in range(_ITERATIONS):
+        for i in range(count):
+            envelope, stress = section.envelopes[int(s.material[i])], max(s.normal_stress[i], 1e-9)
+            if envelope[1] > 0:
+                secant = envelope[1] * stress ** (envelope[2] - 1)
+                curved = secant < _STEEPEST_ENVELOPE
+                s.tan_phi[i] = envelope[2] * secant if curved else _STEEPEST_ENVELOPE
+                intercept = (secant - s.tan_phi[i]) * stress if curved else 0.0
+                s.cohesion[i] = s.straight_cohesion[i] + intercept
+        fs = solve(s, count, centre_z, moments)
+        if fs <= 0 or abs(fs - last) < 1e-5 * fs:
+            return fs
+        last = fs
+        for i in range(count):
+            weight = s.weight[i] + (s.passive_weight[i] / fs if s.has_passive else 0.0)
+            vertical = weight / s.width[i] - s.pressure[i] - s.cohesion[i] * s.tan_alpha[i] / fs
+            s.normal_stress[i] = vertical / (1 + s.tau[i] / fs)
+    return at.UNCONVERGED
+
+
+@helper
+def _solve_at(
+    section: SectionTables, field: FieldTables, time: int, count: int, moments: bool, s: Scratch
+) -> float:
+    wet(section, field, time, count, s)
+    if section.is_curved:
+        return solve_curved(section, s, count, s.centre_z, moments)
+    return solve(s, count, s.centre_z, moments)
 
 
 @helper
@@ -94,11 +175,7 @@ def solve_each(
     s = room[0]
     for n in range(len(rows)):
         count = cut(section, field, rows[n], slices, s)
-        if count < 0:
-            fs[n] = count
-        else:
-            wet(section, field, times[n], count, s)
-            fs[n] = solve(s, count, s.centre_z, moments)
+        fs[n] = count if count < 0 else _solve_at(section, field, times[n], count, moments, s)
 
 
 @helper
@@ -112,6 +189,10 @@ def unpack(table: Array, n: int, s: Scratch) -> int:
     for k, values in enumerate(geometry + forces):
         for i in range(count):
             values[i] = table[k, n, i]
+    s.has_passive = len(table) > at.SLICE_FIELDS
+    for k, values in enumerate((s.passive_weight, s.passive_thrust, s.passive_moment)):
+        for i in range(count):
+            values[i] = table[at.SLICE_FIELDS + k, n, i] if s.has_passive else 0.0
     return count
 
 
@@ -152,9 +233,9 @@ def solve_through_time(
     times, cap = lanes.shape[1], single(section.suction_cap)
     for n in range(len(rows)):
         count = cut(section, field, rows[n], slices, s)
-        if count < 0:
+        if count < 0 or s.has_passive or section.is_curved:
             for t in range(field.times):
-                fs[n, t] = count
+                fs[n, t] = count if count < 0 else _solve_at(section, field, t, count, moments, s)
             continue
         for k in range(1, 5):
             for t in range(times):

@@ -22,7 +22,10 @@ from stability.polyline_search import PolylineSearch
 from stability.result import Result
 from stability.section import build_section, origin_of
 from stability.station_search import StationSearch
+from stability.support_search import SupportSearch
 from stability.surfaces import Polyline, Search
+
+_SAME_FS = 1 + 1e-6
 
 
 def search_sizes(effort: float) -> list[int]:
@@ -40,7 +43,8 @@ class SliceAnalysis:
     def __init__(self, slope: Slope, method: LoadedMethod, search: Search) -> None:
         self.slope, self.method, self.search = slope, method, search
         self.origin = origin_of(slope)
-        self.section = build_section(slope, search.min_depth)
+        whole_circles = "whole_circle" in search.shapes and "circle" not in search.shapes
+        self.section = build_section(slope, search.min_depth, whole_circles)
         self.limits = Limits(self.section, search, self.origin[0])
         self._notes = diagnosis.slope_warnings(slope, self.section, bool(search.shapes))
         self._worst = np.inf
@@ -63,7 +67,7 @@ class SliceAnalysis:
         """Unless mapped, fs_along holds only the critical surfaces."""
         fs, surfaces, along = [], [], []
         rejected: Counter[str] = Counter()
-        tried = 0
+        tried, lowest, slices = 0, np.inf, None
         for minima, is_reported in self._minima(mapped):
             rejected += minima.evaluator.rejected
             tried += minima.evaluator.trials
@@ -71,6 +75,10 @@ class SliceAnalysis:
                 fs.append(minima.fs)
                 along.append(minima.fs_along())
                 surfaces += self._outlines(minima)
+                time = int(np.argmax(minima.fs <= minima.fs.min() * _SAME_FS))
+                if minima.fs[time] * _SAME_FS < lowest and (row := minima.rows[time]) is not None:
+                    lowest = minima.fs[time]
+                    slices = minima.evaluator.slice_table(row, time, self.origin)
         return Result(
             times=self.slope.times,
             fs=np.concatenate(fs),
@@ -80,6 +88,7 @@ class SliceAnalysis:
             rejected=dict(rejected),
             warnings=self.warnings,
             surfaces_tried=tried,
+            slices=slices,
         )
 
     def _minima(self, mapped: bool) -> Iterator[tuple[Minima, bool]]:
@@ -139,6 +148,10 @@ class SliceAnalysis:
                 found, fs = CircleSearch(evaluator, limits, size * descent_share).run(
                     grid, rough, minima
                 )
+                if len(self.section.supports) or len(self.section.line_loads):
+                    among = SupportSearch(evaluator, limits, size * descent_share)
+                    more, their_fs = among.run(grid.arcs, rough, found, minima)
+                    found, fs = np.vstack([found, more]), np.vstack([fs, their_fs])
                 if stations:
                     stations.start(grid.arcs, rough, found)
                     if self.search.effort >= 1:

@@ -4,8 +4,9 @@ import numpy as np
 
 from stability import layout as at
 from stability.checks import Array
-from stability.compiling import helper, kernel
+from stability.compiling import helper
 from stability.layout import FieldTables, Scratch, SectionTables
+from stability.point_forces import add_line_loads, add_supports
 from stability.shapes import interval_of
 from stability.tracing import BESIDE, trace
 
@@ -19,7 +20,7 @@ def cut(section: SectionTables, field: FieldTables, row: Array, slices: int, s: 
     s.corners = trace(section, row, slices, s)
     if s.corners < 0:
         return s.corners
-    if s.level and section.kh == 0 and section.crack_water == 0:
+    if s.level and section.kh == 0 and section.crack_water == 0 and not len(section.line_loads):
         return at.NO_DRIVE
     s.count = count = s.corners - 1
     _weigh(section, count, s)
@@ -30,12 +31,19 @@ def cut(section: SectionTables, field: FieldTables, row: Array, slices: int, s: 
         _add_extras(section, count, s)
     if s.crack_side != 0:
         _fill_crack(section, count, s)
+    if len(section.line_loads):
+        add_line_loads(section, count, s)
     if not _orient(section.kh, count, s):
         return at.BAD_SHAPE
     if len(field.x):
         _locate(section, field, count, s)
     if row[at.SIDE] == at.WEAKER:
         _take_weaker_side(section, field, count, s)
+    if len(section.datums):
+        _add_strength_with_depth(section, count, s)
+    s.has_passive = False
+    if len(section.supports) or section.restraint > 0:
+        add_supports(section, count, s)
     return count
 
 
@@ -134,6 +142,16 @@ def _add_extras(section: SectionTables, count: int, s: Scratch) -> None:
             span = max(abs(gradient + s.tan_alpha[i]) * width, BESIDE)
             rooted = (section.root_depth - height - 2 * BESIDE) / span + 0.5
             s.fixed_cohesion[i] += section.root_cohesion * min(max(rooted, 0.0), 1.0)
+
+
+@helper
+def _add_strength_with_depth(section: SectionTables, count: int, s: Scratch) -> None:
+    for i in range(count):
+        j, layer = s.interval[i], int(s.material[i])
+        datum, after = section.datums[layer, j], j + np.uint64(1)
+        rise = section.datums[layer, after] - datum
+        datum += rise * s.offset[i] / (section.x[after] - section.x[j])
+        s.fixed_cohesion[i] += section.envelopes[layer, 0] * max(datum - s.z[i], 0.0)
 
 
 @helper
@@ -253,52 +271,3 @@ def wet(section: SectionTables, field: FieldTables, time: int, count: int, s: Sc
         suction = min(max(-pressure, 0.0), cap) if pressure > at.NO_WATER / 1e10 else 0.0
         s.cohesion[i] = s.fixed_cohesion[i] + suction * s.tan_suction[i]
         s.pressure[i] = max(pressure, 0.0)
-
-
-@helper
-def _write(values: Array, count: int, reverse: bool, into: Array) -> None:
-    if reverse:
-        for i in range(count):
-            into[i] = values[np.uint64(count - 1 - i)]
-    else:
-        for i in range(count):
-            into[i] = values[i]
-    for i in range(np.uint64(count), np.uint64(len(into))):
-        into[i] = 0.0
-
-
-@kernel
-def export(
-    section: SectionTables,
-    field: FieldTables,
-    rows: Array,
-    which: Array,
-    times: Array,
-    slices: int,
-    room: Array,
-    table: Array,
-    counts: Array,
-) -> int:
-    """Write the slices of rows[which[n]] at times[n] into table (fields of Slices, surface, slice).
-
-    counts[n] gets their number, or a cause, which takes no room in the table. Stop at a surface
-    that does not fit, and return how many were done.
-    """
-    count, m, s = 0, 0, room[0]
-    for n in range(len(which)):
-        if n == 0 or which[n] != which[n - 1]:
-            count = cut(section, field, rows[which[n]], slices, s)
-            for i in range(count):
-                s.x[i], s.z[i] = (s.x[i] - s.centre_x) * s.direction, s.z[i] - s.centre_z
-        counts[n] = count
-        if count > table.shape[2]:
-            return n
-        if count < 0:
-            continue
-        wet(section, field, times[n], count, s)
-        geometry = (s.x, s.z, s.width, s.tan_alpha, s.height)
-        forces = (s.weight, s.thrust, s.moment, s.pressure, s.cohesion, s.tan_phi, s.material)
-        for k, values in enumerate(geometry + forces):
-            _write(values, count, s.direction < 0, table[k, m])
-        m += 1
-    return len(which)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from stability.checks import Array, as_polyline, as_range, check_number, check_positive
 
-SHAPES = ("circle", "polyline")
+SHAPES = ("circle", "polyline", "whole_circle")
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class Search:
     Parameters
     ----------
     shapes
-        "circle", "polyline", both, or none for the given surfaces alone.
+        Any of "circle" (whole, or cut off by a floor), "whole_circle" and "polyline", or none for
+        the given surfaces alone.
     min_depth, max_depth
         The sliding mass's greatest vertical thickness, in m.
     min_length, max_length

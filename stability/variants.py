@@ -19,7 +19,7 @@ from stability.layout import FieldTables
 from stability.loaded import LoadedMethod
 from stability.methods import Bishop
 from stability.minima import Minima
-from stability.model import Slope
+from stability.model import Material, Slope
 from stability.slice_analysis import SliceAnalysis
 from stability.surfaces import Search
 
@@ -46,7 +46,7 @@ def lowest_fs(
             near[index] = analysis
         else:
             # The search under the stations can lower FS a little, so analyse's FS needs it.
-            result = analysis.run(mapped=np.array_equal(own, soils))
+            result = analysis.run(mapped=variant.materials == slope.materials)
             fs[index], warnings[index] = result.fs, result.warnings
     for block, field in time_blocks(slope, guide.section) if near else ():
         grids = [_shortlist(guide, grid, field) for grid in guide.grids]
@@ -66,12 +66,15 @@ def _without_repeats(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(first.values())
 
 
+def _kind(material: Material) -> tuple[object, ...]:
+    """What the brackets do not vary."""
+    return material.unit_weight is None, material.cohesion_gradient, material.power_curve
+
+
 def _is_near(slope: Slope, variant: Slope, own: Array, soils: Array) -> bool:
     """Within the bracket. The slope's own materials are not, so that they give analyse's FS."""
     pairs = zip(slope.materials, variant.materials, strict=True)
-    if np.array_equal(own, soils) or any(
-        (a.unit_weight is None) != (b.unit_weight is None) for a, b in pairs
-    ):
+    if np.array_equal(own, soils) or any(_kind(a) != _kind(b) for a, b in pairs):
         return False
     a, b = own[:, [0, 2]], soils[:, [0, 2]]
     factor, added = _COHESIONS[-1]
