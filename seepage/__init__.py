@@ -9,11 +9,13 @@ from seepage.state import Balance, State
 from seepage.steady import steady_state
 from seepage.stepper import ConvergenceError
 from seepage.weather import Evaporation, Rain
+from seepage.works import Drain, Pavement
 
 __all__ = [
     "TEXTURES",
     "Balance",
     "ConvergenceError",
+    "Drain",
     "Evaporation",
     "FixedHead",
     "Flux",
@@ -23,6 +25,7 @@ __all__ = [
     "Mesh",
     "NoFlow",
     "Options",
+    "Pavement",
     "Problem",
     "Rain",
     "Soil",

@@ -13,6 +13,8 @@ from seepage.conditions import (
     WaterLevel,
     heads_at,
 )
+from seepage.drain_edges import DrainEdges
+from seepage.ground_cover import GroundCover
 from seepage.problem import Options, Problem
 
 FADING_SHARE = 0.1  # of the suction limit, over which evaporation fades out
@@ -27,22 +29,25 @@ class Flows:
     evaporation: np.ndarray
     ponded: np.ndarray
     others: np.ndarray  # all other inflow, on each edge of the whole outline
+    drains: np.ndarray  # the outflow through each drain
 
     def blended(self, earlier: "Flows", share: float) -> "Flows":
         """With `share` of an earlier step's rates under the same rain."""
-        names = ("intake", "evaporation", "others")
+        names = ("intake", "evaporation", "others", "drains")
         pairs = {name: (getattr(self, name), getattr(earlier, name)) for name in names}
         return replace(self, **{k: now + share * (then - now) for k, (now, then) in pairs.items()})
 
 
 class Boundary:
-    """Each array has one entry for each edge of the outline, `edges`, with the ground first.
+    """Each array has one entry for each of `edges`: the ground, the rest of the outline, and the
+    inner edges along drains.
 
     Where `fixed`, the pressure head is `head`. Elsewhere it is at most `limit`, and the inflow is
 
-        rain * plan_width - evaporation + source - leakance * psi - drainage * K(psi) - surplus
+        rain * soaking_width - evaporation + source - leakance * psi - drainage * K(psi) - surplus
 
-    where the surplus is zero below the limit, and zero or positive at it.
+    where the surplus is zero below the limit, and zero or positive at it. `drains` has the outlets
+    of the entries `drain_rows`.
     """
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -51,7 +56,9 @@ class Boundary:
             mesh.boundary_edges("ground") if "ground" in mesh.boundaries else np.zeros(0, int)
         )
         outline = np.flatnonzero(mesh.edge_cells[:, 1] < 0)
-        self.edges = np.r_[self.ground, np.setdiff1d(outline, self.ground)]
+        self.drains = DrainEdges(problem, barred=self.ground)
+        inner = np.setdiff1d(self.drains.edges, outline)
+        self.edges = np.r_[self.ground, np.setdiff1d(outline, self.ground), inner]
         self.cells = mesh.edge_cells[self.edges, 0]
         self.lengths = mesh.lengths[self.edges]
         self.widths = mesh.widths[self.cells]
@@ -76,6 +83,14 @@ class Boundary:
         self.limit[self.open_ground] = np.inf if options.scheme == "flux" else options.epsilon
         # Rain is vertical, so an edge takes it over its horizontal extent.
         self.plan_width = np.where(self.open_ground, self._upward.clip(min=0), 0.0)
+        self.cover = cover = GroundCover(problem, self.ground)
+        bare, ground = (0, count - len(self.ground)), slice(len(self.ground))
+        self.soaking_width = self.plan_width * np.pad(cover.soaking, bare)
+        self.exposed_width = self.plan_width * np.pad(cover.exposed, bare)
+        self.limit[ground][cover.is_sealed] = np.inf
+        self.drain_rows = rows = row_of[self.drains.edges]
+        caps = np.where(self.drains.is_open, self.drains.head, np.inf)
+        self.limit[rows] = np.minimum(self.limit[rows], caps)
 
     def _impose(self, name: str, condition: Condition, rows: np.ndarray) -> None:
         points = self._mesh.midpoints[self.edges[rows]]
@@ -101,14 +116,21 @@ class Boundary:
         self.open_ground[rows] = False
 
     def flows(
-        self, inflow: np.ndarray, at_limit: np.ndarray, rain: float, evaporation: np.ndarray
+        self,
+        inflow: np.ndarray,
+        at_limit: np.ndarray,
+        rain: float,
+        evaporation: np.ndarray,
+        drained: np.ndarray | None = None,
     ) -> Flows:
         """Sort the net inflow of each edge (m2/s) into the terms of the water balance."""
         ground = slice(len(self.ground))
+        drained = np.zeros(len(inflow)) if drained is None else drained
         return Flows(
             rain=rain * self.plan_width[ground],
             intake=np.where(self.open_ground, inflow + evaporation, 0.0)[ground],
             evaporation=evaporation[ground],
             ponded=(at_limit & self.open_ground)[ground],
-            others=np.where(self.open_ground, 0.0, inflow),
+            others=np.where(self.open_ground, 0.0, inflow + drained),
+            drains=self.drains.shares @ drained[self.drain_rows],
         )

@@ -143,6 +143,18 @@ def _corner_means(mesh: MeshGeometry) -> csr_array:
 
 def _locate(mesh: MeshGeometry, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each point's cell and barycentric coordinates. Points just outside move to the outline."""
+    cells, coordinates, distances = nearest_cells(mesh, points)
+    far = distances > mesh.lengths[mesh.cell_edges[cells]].max(axis=1)
+    if far.any():
+        x, z = points[far.argmax()]
+        raise ValueError(f"the point x = {x:g}, z = {z:g} lies outside the mesh")
+    return cells, coordinates
+
+
+def nearest_cells(
+    mesh: MeshGeometry, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each point's nearest cell, the barycentric coordinates there, and its distance from it."""
     corners = mesh.points[mesh.triangles]
     left, right = corners[..., 0].min(axis=1), corners[..., 0].max(axis=1)
     borders = np.arange(left.min(), right.max(), (right - left).mean())[1:]
@@ -157,11 +169,7 @@ def _locate(mesh: MeshGeometry, points: np.ndarray) -> tuple[np.ndarray, np.ndar
     coordinates = np.zeros((len(points), 3))
     strip_of = np.searchsorted(borders, points[:, 0])
     _search(points, strip_of, start, members[order], corners, cells, coordinates, distances)
-    far = distances > mesh.lengths[mesh.cell_edges[cells]].max(axis=1)
-    if far.any():
-        x, z = points[far.argmax()]
-        raise ValueError(f"the point x = {x:g}, z = {z:g} lies outside the mesh")
-    return cells, coordinates
+    return cells, coordinates, distances
 
 
 @kernel

@@ -11,6 +11,7 @@ from seepage.conditions import Condition, WaterLevel
 from seepage.mesh import Mesh
 from seepage.soils import Soil, check_soil
 from seepage.weather import Evaporation, Rain
+from seepage.works import Drain, Pavement
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,13 @@ class Problem:
         except the ground, is closed.
     evaporation
         Evaporation from the ground. By default none.
+    drains, pavements
+        See their classes. These and the next two need the lumped formulation.
+    run_on
+        Whether runoff from the soil, and the water of springs, goes on to the ground below. By
+        default it is led away.
+    ditches
+        The x, m, of places at which all water that runs on is led away.
 
     References
     ----------
@@ -52,11 +60,21 @@ class Problem:
     rain: Rain = field(default_factory=Rain.none)
     boundaries: Mapping[str, Condition] = field(default_factory=dict)
     evaporation: Evaporation | None = None
+    drains: Sequence[Drain] = ()
+    pavements: Sequence[Pavement] = ()
+    run_on: bool = False
+    ditches: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.soils, Soil) or not all(isinstance(s, Soil) for s in self.soils):
             raise ValueError("soils must be a list of Soil, one for each region of the mesh")
         vars(self).update(soils=tuple(self.soils), boundaries=dict(self.boundaries))
+        for name, kind in (("drains", Drain), ("pavements", Pavement)):
+            vars(self)[name] = tuple(getattr(self, name))
+            if not all(isinstance(one, kind) for one in getattr(self, name)):
+                raise ValueError(f"{name} must be a list of {kind.__name__}")
+        if not np.isfinite(self.ditches).all():
+            raise ValueError("ditches must be finite values of x")
         for soil in self.soils:
             check_soil(soil)
         if self.mesh.regions.max() >= len(self.soils):
@@ -68,7 +86,7 @@ class Problem:
             self.mesh.boundary_edges(name)
             if not isinstance(condition, Condition):
                 raise ValueError(f"{condition!r} on {name!r} is not a boundary condition")
-        if self.rain.rates.any() or self.evaporation:
+        if self.rain.rates.any() or self.evaporation or self.pavements:
             self.require_open_ground()
 
     def require_open_ground(self) -> None:

@@ -90,6 +90,8 @@ def _make_stepper(problem: Problem, options: Options) -> Stepper:
 
         if (problem.mesh.widths != 1).any():
             raise ValueError("a mesh with widths needs the lumped formulation")
+        if problem.drains or problem.pavements or problem.run_on:
+            raise ValueError("drains, pavements and run-on need the lumped formulation")
         return make_stepper(problem, options)
     from seepage.lumped import LumpedStepper
 
@@ -167,7 +169,8 @@ def _updated_balance(
     net, gross = float(flows.intake.sum()), float(np.abs(flows.intake).sum())
     entered, left = duration * (gross + net) / 2, duration * (gross - net) / 2
     evaporated = duration * float(flows.evaporation.sum())
-    crossed = entered + left + evaporated + duration * float(np.abs(flows.others).sum())
+    drained = duration * float(flows.drains.sum())
+    crossed = entered + left + evaporated + drained + duration * float(np.abs(flows.others).sum())
     return Balance(
         rain=balance.rain + duration * float(flows.rain.sum()),
         infiltration=balance.infiltration + entered,
@@ -176,6 +179,7 @@ def _updated_balance(
         boundary_inflow=balance.boundary_inflow + duration * float(flows.others.sum()),
         storage_change=float((new.water - start.water).sum()),
         turnover=balance.turnover + max(crossed, float(np.abs(new.water - old.water).sum())),
+        drainage=balance.drainage + drained,
     )
 
 

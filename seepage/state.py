@@ -18,7 +18,7 @@ class Balance:
     rain
         What fell on the ground.
     infiltration
-        The part of the rain that entered the soil.
+        What entered the soil through the ground: rain, and any water that ran on.
     exfiltration
         What left through seepage faces on the ground.
     evaporation
@@ -30,6 +30,8 @@ class Balance:
     turnover
         The sum over the steps of the water that crossed the outline or, if that is more, of the
         absolute changes in storage. It is the scale of `error`.
+    drainage
+        What left through drains.
     """
 
     rain: float = 0.0
@@ -39,6 +41,7 @@ class Balance:
     boundary_inflow: float = 0.0
     storage_change: float = 0.0
     turnover: float = 0.0
+    drainage: float = 0.0
 
     @property
     def runoff(self) -> float:
@@ -49,9 +52,11 @@ class Balance:
     def error(self) -> float:
         """The water unaccounted for, as a share of the turnover:
 
-        |storage_change - (infiltration - exfiltration - evaporation + boundary_inflow)| / turnover
+        |storage_change - gain| / turnover
+        gain = infiltration + boundary_inflow - exfiltration - evaporation - drainage
         """
         gain = self.infiltration - self.exfiltration - self.evaporation + self.boundary_inflow
+        gain -= self.drainage
         return abs(self.storage_change - gain) / self.turnover if self.turnover else 0.0
 
 
@@ -111,6 +116,11 @@ class State:
     def ground_inflow(self) -> np.ndarray:
         """(g,): the flow into each ground edge, net of exfiltration and evaporation, m2/s."""
         return self._solution.flows.intake - self._solution.flows.evaporation
+
+    @property
+    def drain_discharge(self) -> np.ndarray:
+        """(d,): the flow out of each of `Problem.drains`, m2/s."""
+        return self._solution.flows.drains
 
     @property
     def ponded(self) -> np.ndarray:

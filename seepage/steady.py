@@ -141,7 +141,8 @@ def _level_at_rest(mesh: Mesh, boundary: Boundary) -> float | None:
         (z + boundary.head)[boundary.fixed],
         z[leaky] + boundary.source[leaky] / boundary.leakance[leaky],
     ]
-    level = float(np.r_[imposed, z + boundary.limit].min())
+    outlets = z[boundary.drain_rows] + boundary.drains.head
+    level = float(np.r_[imposed, z + boundary.limit, outlets].min())
     if level == math.inf or (imposed > level + LEVEL_TOLERANCE).any() or not _in_one_piece(mesh):
         return None
     return level

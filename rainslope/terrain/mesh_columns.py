@@ -11,6 +11,7 @@ import shapely
 
 from rainslope.arrays import Array
 from rainslope.errors import SectionError
+from rainslope.terrain.mesh_drains import DrainNodes
 from rainslope.terrain.mesh_outline import BASE, GROUND, INTERFACE, LEFT, RIGHT, Indices, Outline
 from rainslope.terrain.mesh_sizes import Rows, Sizes
 
@@ -18,6 +19,7 @@ LEAN = 0.25  # tangent of the angle by which a column may lean to meet a buried 
 CLEARANCE = 0.4  # rows between a node and a line or column that is not its own
 SHARP_BEND = np.radians(25)
 STEEP_THINNING = 0.1  # m of cover for each m along the ground
+_SAME_PLACE = 0.02  # m along the ground
 REACH = 3.0  # a column's greatest length, in thicknesses of the cover
 
 
@@ -40,11 +42,13 @@ class Marks:
     share: Array
 
 
-def place_nodes(outline: Outline, sizes: Sizes) -> tuple[Array, Indices, Indices]:
+def place_nodes(
+    outline: Outline, sizes: Sizes, drains: list[Array], stations: Array
+) -> tuple[Array, Indices, Indices]:
     """The points, the edges between them that make up the outline, and those edges' kinds."""
     ends = outline.points[outline.segments]
     tree = shapely.STRtree(shapely.linestrings(ends))
-    columns, on_ground = _columns(outline, sizes)
+    columns, on_ground = _columns(outline, sizes, stations)
     column, depth, hits, stop = _crossings(columns, outline, tree)
     stop = np.minimum(stop, _crowded_depth(columns, stop))
     reached = depth <= stop[column]
@@ -59,6 +63,11 @@ def place_nodes(outline: Outline, sizes: Sizes) -> tuple[Array, Indices, Indices
         CLEARANCE * side_height,
         CLEARANCE * columns.rows[column].height(depth),
     ]
+    if drains:
+        nodes = DrainNodes(drains, outline, sizes, tree)
+        inner = np.vstack([nodes.away_from(inner), _clear_nodes(*nodes.inner, outline, tree)])
+        marks.append(Marks(*nodes.on_lines))
+        gaps.append(CLEARANCE * nodes.line_spacing)
     points, edges, kinds = _divide(outline, marks, np.concatenate(gaps))
     return np.vstack([points, inner]), edges, kinds
 
@@ -102,8 +111,8 @@ def _calm_distance(probes: Array, cover: Array, ground: Array, arc: Array) -> Ar
     return np.minimum(probes - features[after - 1], features[after] - probes)
 
 
-def _columns(outline: Outline, sizes: Sizes) -> tuple[NodeColumns, Marks]:
-    """A column at each corner of the ground, above each buried corner, and evenly between."""
+def _columns(outline: Outline, sizes: Sizes, stations: Array) -> tuple[NodeColumns, Marks]:
+    """A column at each station and corner of the ground, above each buried corner, and between."""
     pairs = outline.segments[outline.kinds == GROUND]  # the first segments, in order of x
     corners = np.append(pairs[:, 0], pairs[-1, 1])
     ground = outline.points[corners]
@@ -114,6 +123,9 @@ def _columns(outline: Outline, sizes: Sizes) -> tuple[NodeColumns, Marks]:
         return np.column_stack([np.interp(distance, arc, axis) for axis in ground.T])
 
     fixed, targets = _aim_at_buried_corners(np.delete(outline.points, corners, axis=0), ground, arc)
+    for station in np.interp(stations, ground[:, 0], arc):
+        if np.abs(fixed - station).min() > _SAME_PLACE:
+            fixed = np.union1d(fixed, station)
     probes = np.union1d(fixed, np.linspace(0, arc[-1], 257))
     cover = _cover_at(outline, on_ground(probes))
     # Measured vertically, since the distance to the bedrock changes at every slight bend.

@@ -66,6 +66,7 @@ class Sizes:
     settings: MeshSettings
     length: float
     mean_cover: float
+    drained: bool = False  # the water table over a drain is low, and needs thinner rows
 
     @property
     def tolerance(self) -> float:
@@ -86,7 +87,9 @@ class Sizes:
         settings = self.settings
         thickest_top = np.interp(self.mean_cover, DEEP_COVER, THICKEST_TOP_ROW)
         top = settings.top_row or np.clip(0.025 * cover, 0.005, thickest_top)
-        thickest = np.maximum(cover / ROWS_ACROSS_COVER, np.minimum(top, 0.01))
+        thickest = np.maximum(
+            cover / ROWS_ACROSS_COVER / (1 + 2 * self.drained), np.minimum(top, 0.01)
+        )
         thickest = np.minimum(thickest, settings.size or np.inf)
         growth = settings.growth or np.interp(self.mean_cover, DEEP_COVER, GROWTH)
         rate = max(float(np.log(growth)), 1e-9)

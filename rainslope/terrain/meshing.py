@@ -59,16 +59,20 @@ def mesh_section(
     bedrock: ArrayLike,
     layer_bottoms: Sequence[ArrayLike] = (),
     settings: MeshSettings = DEFAULTS,
+    drains: Sequence[ArrayLike] = (),
+    stations: Sequence[float] = (),
 ) -> SectionMesh:
     """Mesh the soil between two polylines of (x, z), over the ground's extent.
 
-    A layer is absent where its bottom is above the ground or an earlier bottom.
+    A layer is absent where its bottom is above the ground or an earlier bottom. Nodes are put
+    along the lines of `drains`, and on the ground at the x of `stations`.
     """
     top, base = checked_line("ground", ground), checked_line("bedrock", bedrock)
     bottoms = [checked_line(f"bottom of soil {k}", b) for k, b in enumerate(layer_bottoms, 1)]
     origin = top[0].copy()  # map coordinates would swamp the thinnest rows in round-off
     x, z, warnings = stack_lines(top - origin, base - origin, [b - origin for b in bottoms])
-    sizes = Sizes(settings, float(x[-1]), float(np.trapezoid(z[0] - z[-1], x) / x[-1]))
+    mean_cover = float(np.trapezoid(z[0] - z[-1], x) / x[-1])
+    sizes = Sizes(settings, float(x[-1]), mean_cover, drained=bool(drains))
     outline = simplify(x, z, sizes.tolerance, sizes.along(z[0] - z[-1]), settings.refine)
     lost = ((z[:-1] - z[1:]).max(axis=1) > 1e-6) & (outline.layer_areas == 0)
     warnings += [
@@ -76,7 +80,9 @@ def mesh_section(
         for layer in np.flatnonzero(lost)
     ]
 
-    points, edges, kinds = place_nodes(outline, sizes)
+    points, edges, kinds = place_nodes(
+        outline, sizes, [np.array(line) - origin for line in drains], np.array(stations) - origin[0]
+    )
     lines = dict(zip(map(tuple, edges.tolist()), kinds.tolist(), strict=True))
     points, triangles = _triangulate(points, lines)
     regions = outline.regions_at(points[triangles].mean(axis=1))

@@ -163,7 +163,7 @@ def measure_residuals(
     crossing = round_off = 0.0
     for edge in outline:
         crossing += abs(edge.inflow)
-        if edge.held or edge.leakance > 0:
+        if edge.held or edge.leakance > 0 or edge.drained > 0:
             round_off += equations[edge.node].conductance * (1 + abs(nodes[edge.node].psi))
     turnover = max(crossing, stored * inverse_dt)
     return Misfit(worst, where, total, turnover, 1e-15 * water * inverse_dt, ROUND_OFF * round_off)

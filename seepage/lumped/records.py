@@ -55,7 +55,7 @@ EQUATION = np.dtype(
     align=True,
 )
 
-# The condition on an edge of the outline. `Boundary` explains the coefficients.
+# The condition on an edge of the outline or of a drain. See `Boundary` and `DrainEdges`.
 OUTLINE_EDGE = np.dtype(
     [
         ("supply", float),  # rain and given inflow
@@ -65,13 +65,21 @@ OUTLINE_EDGE = np.dtype(
         ("suction_limit", float),
         ("penalty", float),  # gamma times the edge's length; 0 but in the penalty scheme
         ("limit", float),  # the highest pressure head
+        ("run_on", float),  # from the ground above
+        ("drain_head", float),
+        ("drain_linear", float),
+        ("drain_quadratic", float),
+        ("drain_height", float),
         ("node", np.uint32),
+        ("is_open_drain", bool),
         ("fixed", bool),  # whether the head is given
         # Results of assembly
         ("held", bool),  # whether the head is given or at its limit
         ("capped", bool),  # whether this iteration brings the head to its limit
         ("inflow", float),
         ("evaporation", float),
+        ("drained", float),
+        ("spare", float),  # what the edge has without run-on, less what the soil draws
     ],
     align=True,
 )

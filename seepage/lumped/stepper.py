@@ -12,6 +12,7 @@ from seepage.lumped.assembly import Misfit, assemble, measure_residuals
 from seepage.lumped.links import Links
 from seepage.lumped.moving_part import FEWEST_NODES, MovingPart
 from seepage.lumped.records import EQUATION, OUTLINE_EDGE
+from seepage.lumped.run_on import route_runoff
 from seepage.lumped.solution import LumpedSolution
 from seepage.lumped.trend import Trend, carried_share, extrapolate_heads
 from seepage.lumped.update import cap_outline, update_heads
@@ -90,6 +91,10 @@ class LumpedStepper:
         outline["node"] = self._outline_nodes
         for name in ("leakance", "drainage", "suction_limit", "limit", "fixed"):
             outline[name] = getattr(boundary, name)
+        drains, rows = boundary.drains, boundary.drain_rows
+        for name in ("head", "linear", "quadratic", "height"):
+            outline[f"drain_{name}"][rows] = getattr(drains, name) * ~boundary.fixed[rows]
+        outline["is_open_drain"][rows] = drains.is_open & ~boundary.fixed[rows]
         if options.scheme == "penalty":
             outline["penalty"] = options.gamma_0 * boundary.lengths**2 * boundary.open_ground
             outline["penalty"] *= boundary.widths
@@ -242,8 +247,12 @@ class LumpedStepper:
         )
 
     def _set_weather(self, rain: float, evaporation: float) -> None:
-        self._outline["supply"] = self.boundary.source + rain * self.boundary.plan_width
-        self._outline["potential_evaporation"] = evaporation * self.boundary.plan_width
+        boundary = self.boundary
+        self._outline["supply"] = boundary.source + rain * boundary.soaking_width
+        self._outline["potential_evaporation"] = evaporation * boundary.exposed_width
+        self._shed_rain = (
+            rain * boundary.plan_width[: len(boundary.ground)] * boundary.cover.shedding
+        )
 
     def _load(self, heads: np.ndarray) -> None:
         if self.links.any_negative:  # any cell's links may change
@@ -252,7 +261,22 @@ class LumpedStepper:
         self.links.adapt(self._conductivity)
         self._outdated[self._part.touched] = True
 
-    def _assemble(self, old_water: np.ndarray, inverse_dt: float) -> Misfit:
+    def _route_runoff(self) -> bool:
+        cover = self.boundary.cover
+        return cover.has_run_on and route_runoff(
+            cover.downhill,
+            cover.below,
+            cover.soaking,
+            cover.shedding,
+            self._shed_rain,
+            self.problem.run_on,
+            np.zeros(len(cover.below)),
+            self._outline,
+            self._nodes,
+            self._outdated,
+        )
+
+    def _update_equations(self, old_water: np.ndarray, inverse_dt: float) -> None:
         assemble(
             self._outdated,
             self._nodes,
@@ -269,6 +293,11 @@ class LumpedStepper:
             self.system.matrix,
             self.system.stale,
         )
+
+    def _assemble(self, old_water: np.ndarray, inverse_dt: float) -> Misfit:
+        self._update_equations(old_water, inverse_dt)
+        if self._route_runoff():
+            self._update_equations(old_water, inverse_dt)
         part = self._part
         return measure_residuals(
             part.touched,
@@ -288,6 +317,7 @@ class LumpedStepper:
             heads[self._outline_nodes] >= self.boundary.limit,
             rain,
             self._outline["evaporation"].copy(),
+            self._outline["drained"],
         )
         return LumpedSolution(
             self.problem,
