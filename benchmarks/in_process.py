@@ -19,7 +19,7 @@ from rainslope.pipeline.step import run_job
 from rainslope.results.stored import SectionResult, StoredRun
 from rainslope.terrain.mesh_system import require_gmsh
 
-_PICTURES = ("map_hazard", "write_report")
+_PICTURES = ("map_hazard", "write_report", "export_drawings")
 
 
 def run_study(

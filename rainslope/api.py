@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from rainslope.config.designs import BASE
 from rainslope.config.messages import nearest
 from rainslope.config.source import Source, plain
 from rainslope.config.study import Study
@@ -111,7 +112,7 @@ class Results:
     out : Path
         The output folder.
     summary : pandas.DataFrame
-        A row for each section, scenario and method.
+        A row for each design, section, scenario and method.
     thresholds, probability, refinement : pandas.DataFrame
         Empty where the study does not ask for them.
     config : dict
@@ -170,19 +171,49 @@ class Results:
         return self._run.screening
 
     def history(
-        self, section: str | None = None, scenario: str | None = None, method: str | None = None
+        self,
+        section: str | None = None,
+        scenario: str | None = None,
+        method: str | None = None,
+        design: str = BASE,
     ) -> pd.DataFrame:
         """FS through time: `time_h`, `fs`, and the critical slip's extent and depth in m.
 
         A name may be left out where the study has only one. The method is by default the first.
         """
-        result, scenario = self._solved(section, scenario)
-        method = self._choice("method", method or self._run.methods[0], self._run.methods)
-        if result.assessment(scenario, method) is None:
-            raise InputError(self.out, result.name, f"{method} failed", "See its row's message.")
+        result, scenario, method = self._assessed(section, scenario, method, design)
         return pd.read_csv(result.files.scenario(scenario).fs_table(method), dtype=float)
 
-    def fields(self, section: str | None = None, scenario: str | None = None) -> "Dataset":
+    def slices(
+        self,
+        section: str | None = None,
+        scenario: str | None = None,
+        method: str | None = None,
+        design: str = BASE,
+        factored: bool = False,
+    ) -> pd.DataFrame:
+        """The slices of the critical surface at the time of the lowest FS, as in docs/design.md.
+
+        With `factored`, those of the analysis with partial factors. Names are as for `history`.
+        """
+        result, scenario, method = self._assessed(section, scenario, method, design)
+        if (found := result.slices(scenario, method, factored)) is None:
+            cure = "Only a method of slices has them, where something can slide."
+            raise InputError(self.out, result.name, "there are no such slices", cure)
+        return found[0]
+
+    def drains(
+        self, section: str | None = None, scenario: str | None = None, design: str = BASE
+    ) -> pd.DataFrame:
+        """`time_h`, and the discharge of each drain in l/s for each metre along the slope."""
+        result, scenario = self._solved(section, scenario, design)
+        if not (path := result.files.scenario(scenario).drains).exists():
+            raise InputError(self.out, result.name, "it has no drain", "Name the `design`.")
+        return pd.read_csv(path, dtype=float)
+
+    def fields(
+        self, section: str | None = None, scenario: str | None = None, design: str = BASE
+    ) -> "Dataset":
         """Pressure head (m), water content and Darcy flux (m/s) in each cell, through time.
 
         The mesh follows UGRID, with `node_x` for distance and `node_y` for elevation, and `time` is
@@ -190,7 +221,7 @@ class Results:
         """
         import xarray
 
-        result, scenario = self._solved(section, scenario)
+        result, scenario = self._solved(section, scenario, design)
         path = result.files.scenario(scenario).fields
         if not path.exists():
             cure = "Run the study with output.fields: all."
@@ -198,9 +229,20 @@ class Results:
         # Loaded whole, since an open file would stand in the way of the next run.
         return xarray.load_dataset(path, decode_times=False)
 
-    def _solved(self, section: str | None, scenario: str | None) -> tuple[SectionResult, str]:
-        names = list(self._run.summary.section.unique())
-        result = self._run.section(self._choice("section", section, names))
+    def _assessed(
+        self, section: str | None, scenario: str | None, method: str | None, design: str
+    ) -> tuple[SectionResult, str, str]:
+        result, scenario = self._solved(section, scenario, design)
+        method = self._choice("method", method or self._run.methods[0], self._run.methods)
+        if result.assessment(scenario, method) is None:
+            raise InputError(self.out, result.name, f"{method} failed", "See its row's message.")
+        return result, scenario, method
+
+    def _solved(
+        self, section: str | None, scenario: str | None, design: str
+    ) -> tuple[SectionResult, str]:
+        section = self._choice("section", section, list(self._run.summary.section.unique()))
+        result = self._run.section(section, self._choice("design", design, self._run.designs))
         scenario = self._choice("scenario", scenario, self._run.scenarios)
         if not result.is_solved(scenario):
             raise InputError(self.out, result.name, f"{scenario} failed", "See its row's message.")

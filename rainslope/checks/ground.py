@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rainslope.checks.findings import Findings
+from rainslope.config.designs import DesignSource
+from rainslope.config.drawings import BEDROCK, GROUND
+from rainslope.config.dxf import layer_name, read_drawing
 from rainslope.config.geometry import DepthRule
 from rainslope.config.inputs import VectorFile
 from rainslope.config.messages import nearest
 from rainslope.config.stability import RootMap
-from rainslope.config.study import Study
+from rainslope.config.study import Study, designs_of
 from rainslope.errors import InputError, SectionError
 from rainslope.store.records import Record
-from rainslope.terrain.sampling import given_profile
+from rainslope.terrain.sampling import given_profile, rising_polyline
 
 if TYPE_CHECKING:
     from rainslope.readers.raster import Raster
@@ -37,7 +40,7 @@ class Ground:
 
 
 def read_ground(study: Study, findings: Findings) -> Ground:
-    ground = Ground(profiles=_profiles(study, findings))
+    ground = Ground(profiles=read_profiles(study, findings))
     if study.terrain is None:
         return ground
     from rainslope.readers.raster import open_dtm
@@ -50,12 +53,12 @@ def read_ground(study: Study, findings: Findings) -> Ground:
         problem = "a line has this name too"
         raise findings.source.error(("sections", "profiles", name), problem, "Rename one.")
     lay_tiles(study, dtm, ground, findings)
-    _check_class_maps(study, dtm, findings)
+    check_class_maps(study, dtm, findings)
     ground.inventory = _inventory(study, dtm, findings)
     return ground
 
 
-def _profiles(study: Study, findings: Findings) -> dict[str, Record]:
+def read_profiles(study: Study, findings: Findings) -> dict[str, Record]:
     profiles = {}
     for name, given in study.sections.profiles.items():
         bedrock: Any = given.bedrock or (study.bedrock and study.bedrock.depth)
@@ -66,7 +69,29 @@ def _profiles(study: Study, findings: Findings) -> dict[str, Record]:
             raise findings.source.error(("sections", "profiles", name), problem, cure) from None
         profiles[name] = {"ground": given.ground, "bedrock": bedrock}
         findings.note("Sections", f"{name}: a given profile, {profile.length:.0f} m long")
+        for soil, line in given.bottoms.items():
+            try:
+                rising_polyline(line, f"bottom of {soil}")
+            except SectionError as error:
+                problem, _, cure = str(error).partition(". ")
+                raise findings.source.error(("sections", "profiles", name), problem, cure) from None
+        if given.file and not isinstance(findings.source, DesignSource):
+            _name_unused_layers(study, name, findings)
     return profiles
+
+
+def _name_unused_layers(study: Study, name: str, findings: Findings) -> None:
+    given = study.sections.profiles[name]
+    assert given.file is not None
+    drawing, designs = read_drawing(given.file, given.unit), designs_of(study).values()
+    placed = [one for design in designs for one in (*design.works, *design.lenses)]
+    used = [GROUND, BEDROCK, *given.bottoms, *(one.layer for one in placed)]
+    taken = {layer_name(layer).casefold() for layer in used if layer}
+    if unused := [layer for layer in drawing.layers if layer not in taken]:
+        findings.warn(
+            f"{given.file.name}: the layers {', '.join(unused):.300} are not used. A soil's bottom "
+            "goes on a layer of its name; a work or a lens names its `layer`."
+        )
 
 
 def _read_bedrock(study: Study, dtm: "Raster", findings: Findings) -> None:
@@ -147,7 +172,7 @@ def lay_tiles(study: Study, dtm: "Raster", ground: Ground, findings: Findings) -
     )
 
 
-def _check_class_maps(study: Study, dtm: "Raster", findings: Findings) -> None:
+def check_class_maps(study: Study, dtm: "Raster", findings: Findings) -> None:
     zones, roots = study.zones, study.stability.roots
     if zones:
         _check_classes(zones, list(zones.soils), ("zones", "soils"), dtm, findings)

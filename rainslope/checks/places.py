@@ -19,14 +19,15 @@ def check_places(study: Study, ground: Ground, findings: Findings) -> None:
     extents |= {name: _extent(profile["ground"]) for name, profile in ground.profiles.items()}
     for name, (first, last) in extents.items():
         section = f"section '{name}', which runs from {first:g} to {last:g} m"
-        for key, (start, end), cure in _needed_spans(study, name):
-            if end <= first or start >= last:
+        own = study.on(name)
+        for key, (start, end), cure in _needed_spans(own, name):
+            if end < first or start > last or (start < end and (end == first or start == last)):
                 problem = f"x = {start:g} to {end:g} m lies outside {section}"
                 raise findings.source.error(key, problem, cure)
-        if (study.stability.min_length or 0) > last - first:
+        if (own.stability.min_length or 0) > last - first:
             problem = f"no slip this long fits {section}"
             raise findings.source.error(("stability", "min_length"), problem, "Lower it.")
-        for key, line in _drawn_lines(study):
+        for key, line in _drawn_lines(own):
             start, end = _extent(line)
             if end <= first or start >= last:
                 problem = f"the line lies outside {section}, and is taken as level there"
@@ -51,13 +52,20 @@ def _needed_spans(study: Study, section: str) -> Iterator[tuple[Key, Point, str]
         if load.section in (None, section):
             cure = "Move it, or name the `section` that it belongs to."
             yield ("stability", "surcharges", position), (load.start, load.end), cure
+    for position, point in enumerate(study.stability.line_loads):
+        if point.section in (None, section):
+            cure = "Move it, or name the `section` that it belongs to."
+            yield ("stability", "line_loads", position), (point.x, point.x), cure
     for key in ("entry", "exit"):
         if span := getattr(study.stability, key):
-            yield ("stability", key), span, "Give distances along every section of the study."
+            is_own = getattr(study.stability.by_section.get(section), key, None)
+            place = ("by_section", section, key) if is_own else (key,)
+            cure = "Give distances along the section. Each can have its own, under by_section."
+            yield ("stability", *place), span, cure
 
 
 def _drawn_lines(study: Study) -> Iterator[tuple[Key, list[Point]]]:
-    for key, _, soil in study.all_soils():
+    for key, _, soil in study.all_layers():
         if isinstance(soil.bottom, list):
             yield (*key, "bottom"), soil.bottom
     if line := study.seepage.initial.water_table:

@@ -13,6 +13,7 @@ from rainslope.screening.settings import SEEPAGE_KEYS, STABILITY_KEYS
 MAX_CELLS = 2_000_000_000
 MAX_TILES = 20_000
 _COARSE_CELL = 30.0  # m
+_CHANGING_FS = ("surcharges", "line_loads", "standing_water", "run_on", "partial_factors")
 
 
 def check_screening(study: Study, ground: Ground, findings: Findings) -> None:
@@ -88,7 +89,8 @@ def _name_unused_keys(study: Study, findings: Findings) -> None:
     ]
     unused += [key for key in ("mesh", "piezometers") if key in study.model_fields_set]
     if study.sections.any:
-        unused = [key for key in unused if key.endswith(("surcharges", "standing_water"))]
+        unused = [key for key in unused if key.endswith(_CHANGING_FS)]
+    unused += [key for key in ("works", "lenses", "designs") if getattr(study, key)]
     if unused:
         findings.warn(f"The screening does not use {', '.join(unused)}. Only sections do.")
     for key in ("thresholds", "probability"):

@@ -32,6 +32,8 @@ def job_size(checked: CheckedStudy) -> list[str]:
         f"on each: {len(study.scenarios)} seepage run(s), and {len(study.stability.method)} "
         f"method(s) at {times:,} output times{more}",
     ]
+    if study.designs:
+        lines += [f"designs: {len(study.designs)} more, each for the stages that it changes"]
     if study.thresholds:
         count = len(study.thresholds.durations) * (1 + len(study.thresholds.antecedent))
         lines += [

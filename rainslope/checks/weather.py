@@ -9,6 +9,7 @@ import seepage
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground
 from rainslope.config.analyses import Piezometer
+from rainslope.config.design_rain import DesignRain
 from rainslope.config.inputs import RainFile
 from rainslope.config.messages import nearest
 from rainslope.config.scenarios import ConstantRain, Gauge, GaugeNetwork, RainGrid, Scenario
@@ -48,6 +49,16 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
         gauges = Storm.constant(rain.intensity, rain.duration).gauges
         rate, total = rain.intensity * 1000 * HOUR, rain.intensity * rain.duration * 1000
         findings.note(topic, f"{rate:g} mm/h for {rain.duration / HOUR:g} h, {total:.1f} mm in all")
+    elif isinstance(rain, DesignRain):
+        (duration,) = rain.durations
+        times, rates = rain.hyetograph(duration)
+        gauges = [Hyetograph.of("design", times, rates)]
+        period = f" of {rain.return_period:g} years" if rain.return_period else ""
+        findings.note(
+            topic,
+            f"a {rain.shape} storm{period}: {1000 * rates @ np.diff(times):.1f} mm in "
+            f"{duration / HOUR:g} h, at up to {rates.max() * 1000 * HOUR:.3g} mm/h",
+        )
     elif rain is None:
         findings.note(topic, "no rain")
     elif isinstance(rain, RainGrid):

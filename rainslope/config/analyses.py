@@ -83,6 +83,18 @@ class Piezometer(PiezometerFile):
         return self
 
 
+class Project(Model):
+    """The report's title block. What is left out stays blank, to be filled in by hand."""
+
+    name: Name | None = Field(None, description="The project.")
+    number: Name | None = Field(None, description="Of the job or the document.")
+    client: Name | None = Field(None, description="Who it is for.")
+    revision: Name | None = Field(None, description="Of the report.")
+    date: Name | None = Field(None, description="Of that revision.")
+    prepared_by: Name | None = Field(None, description="A name.")
+    checked_by: Name | None = Field(None, description="A name.")
+
+
 class Output(Model):
     """What is kept and drawn."""
 
@@ -90,6 +102,7 @@ class Output(Model):
         "drawn", description="Which sections get fields.nc. `drawn` leaves out those of `auto`."
     )
     vtu: bool = Field(False, description="Also write those fields for ParaView.")
+    dxf: bool = Field(False, description="Write a DXF of each section but those of `auto`.")
     report_sections: int = Field(
         6, ge=0, le=200, description="The report draws this many of the worst sections in full."
     )

@@ -1,8 +1,8 @@
 """What every part of the config model shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -47,6 +47,11 @@ class Model(BaseModel):
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
 
+    def with_values_of(self, other: "Model | None") -> Self:
+        """A copy that has each key that the other gives."""
+        stated = {key: value for key, value in other or () if value is not None}
+        return self.model_copy(update=stated) if stated else self
+
     def require_one_of(self, *keys: str) -> None:
         given = self.given(*keys)
         if len(given) != 1:
@@ -90,6 +95,9 @@ class TextInFile(str):
         new.folder = folder
         return new
 
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
 
 def resolve_path(value: Any, info: ValidationInfo) -> Any:
     """The context has the config's `folder`. Its `written` collects each path as it was given."""
@@ -116,3 +124,14 @@ InputPath = Annotated[Path, BeforeValidator(resolve_path)]
 Point = tuple[float, float]
 Points = Annotated[list[Point], Field(min_length=2, max_length=MAX_POLYLINE_POINTS)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class OnSections(Model):
+    section: Name | None = Field(None, description="The section it belongs to. By default all.")
+
+
+Placed = TypeVar("Placed", bound=OnSections)
+
+
+def on_section(name: str, items: Iterable[Placed]) -> list[Placed]:
+    return [item for item in items if item.section in (None, name)]

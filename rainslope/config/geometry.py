@@ -122,9 +122,18 @@ class Bedrock(Model):
 class GivenProfile(Model):
     """A surveyed or textbook section."""
 
+    file: InputPath | None = Field(
+        None,
+        description="A DXF drawing. Its layers GROUND and BEDROCK, and those named after soils, "
+        "fill in the next three keys.",
+    )
     ground: Points = Field(description="The ground as [[x, z], ...], m.")
     bedrock: Points | None = Field(
         None, description="The bedrock as [[x, z], ...]. By default `bedrock.depth` below ground."
+    )
+    bottoms: dict[Name, Points] = Field({}, description="The `bottom` here of some soils, by name.")
+    unit: Literal["m", "cm", "mm", "in", "ft"] | None = Field(
+        None, description="Of the drawing. By default its own, if that is m or mm."
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rainslope.config.base import Model
+from rainslope.config.drawings import GEOMETRY
 from rainslope.config.study import Study
 from rainslope.config.units import DAY, HOUR
 
@@ -67,6 +68,11 @@ def _as_written(node: Any) -> Any:
         return {"anyOf": [{"type": "integer"}, node]}
     if {"file"} == set(node.get("required", ())) or node.get("required") == ["name"]:
         return {"anyOf": [{"type": "string"}, node]}
+    if node.get("title") in ("PartialFactors", "GivenProfile"):  # a set's name, or a drawing
+        node.pop("required", None)
+        return {"anyOf": [{"type": "string"}, node]}
+    if "layer" in node.get("properties", ()) and "section" in node["properties"]:
+        node["required"] = [key for key in node["required"] if key not in GEOMETRY]
     return node
 
 
@@ -135,6 +141,8 @@ def _forms(field: Schema) -> Iterator[str]:
         yield "pair"
     elif field.get("type") == "array":
         yield f"list of {' or '.join(dict.fromkeys(_forms(field['items'])))}"
+    elif field.get("type") == "object" and field["additionalProperties"].get("type") == "object":
+        yield "named sets of keys"
     elif field.get("type") == "object":
         yield f"named {' or '.join(dict.fromkeys(_forms(field['additionalProperties'])))}"
     elif field.get("type", "null") != "null":

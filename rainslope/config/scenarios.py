@@ -5,16 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from rainslope.config.base import InputPath, Model, OneOrMore, Point, by_form
+from rainslope.config.design_rain import MAX_INTENSITY, DesignRain
 from rainslope.config.geometry import file_shorthand
 from rainslope.config.inputs import Moment, RainFile
-from rainslope.config.units import HOUR, Duration, Rate
-
-# Twice the world record for one minute.
-MAX_INTENSITY = 5.0 / HOUR
+from rainslope.config.units import Duration, Rate
 
 
 class ConstantRain(Model):
-    """A design storm."""
+    """Rain of one intensity."""
 
     intensity: Rate = Field(description="Rain on a horizontal surface.")
     duration: Duration = Field(gt=0, description="How long it lasts.")
@@ -77,11 +75,14 @@ def _rain_form(value: Any) -> str:
         return "grid"
     if "gauges" in value:
         return "gauges"
+    if {"idf", "return_period"} & set(value):
+        return "design"
     return "constant" if {"intensity", "duration"} & set(value) and "file" not in value else "file"
 
 
 Rain = Annotated[
     Annotated[ConstantRain, Tag("<constant>")]
+    | Annotated[DesignRain, Tag("<design>")]
     | Annotated[RainFile, BeforeValidator(file_shorthand), Tag("<file>")]
     | Annotated[GaugeNetwork, Tag("<gauges>")]
     | Annotated[RainGrid, Tag("<grid>")],
@@ -112,6 +113,13 @@ class Scenario(Model):
         "depth.",
     )
     evaporation: Evaporation | None = Field(None, description="For long records.")
+
+    def each_duration(self, name: str) -> dict[str, "Scenario"]:
+        """Itself, or one scenario for each duration of a design storm, by name."""
+        if not isinstance(self.rain, DesignRain):
+            return {name: self}
+        storms = self.rain.each_duration(name).items()
+        return {own: self.model_copy(update={"rain": rain}) for own, rain in storms}
 
     @property
     def varies_in_space(self) -> bool:

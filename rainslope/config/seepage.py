@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
-from rainslope.config.base import Model, Points, by_form, is_mapping
+from rainslope.config.base import Model, Name, Points, by_form, is_mapping
 from rainslope.config.units import DAY, HOUR, Duration, Rate
 
 
@@ -98,6 +98,21 @@ class Solver(Model):
     )
 
 
+_AS_ABOVE = "As in `seepage`."
+
+
+class SectionSeepage(Model):
+    """The keys of `seepage` that one section may have for itself."""
+
+    initial: Initial | None = Field(None, description=_AS_ABOVE)
+    base: Boundary | None = Field(None, description=_AS_ABOVE)
+    upslope: Boundary | None = Field(None, description=_AS_ABOVE)
+    downslope: Boundary | None = Field(None, description=_AS_ABOVE)
+    left: Boundary | None = Field(None, description=_AS_ABOVE)
+    right: Boundary | None = Field(None, description=_AS_ABOVE)
+    run_on: bool | None = Field(None, description=_AS_ABOVE)
+
+
 class Seepage(Solver):
     """Richards flow."""
 
@@ -118,6 +133,18 @@ class Seepage(Solver):
     output_every: Duration = Field(
         HOUR, gt=0, description="Interval of results. Peaks of pressure in between are added."
     )
+    run_on: bool = Field(
+        False, description="Runoff from outcrops, full soil and springs soaks in further down."
+    )
+    by_section: dict[Name, SectionSeepage] = Field({}, description="Other values, by section.")
+
+    def on(self, section: str) -> Self:
+        return self.with_values_of(self.by_section.get(section))
+
+    def starting_from(self, state: Initial) -> Self:
+        """With this initial state on every section."""
+        kept = {n: own.model_copy(update={"initial": None}) for n, own in self.by_section.items()}
+        return self.model_copy(update={"initial": state, "by_section": kept})
 
     def solver_options(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in Solver.model_fields}
@@ -140,9 +167,12 @@ class Seepage(Solver):
             raise ValueError("PyGeoN has the paper's formulation only. Set formulation: consistent")
         if self.linearization != "newton" and self.formulation != "consistent":
             raise ValueError("the L-scheme needs the paper's form. Set formulation: consistent")
-        if self.initial.recharge is not None and self.holds_initial_head:
-            raise ValueError(
-                "initial_head cannot bound the steady state that defines it. "
-                "Give another initial state, or another boundary"
-            )
+        for own in (self, *map(self.on, self.by_section)):
+            if own.initial.recharge is not None and own.holds_initial_head:
+                raise ValueError(
+                    "initial_head cannot bound the steady state that defines it. "
+                    "Give another initial state, or another boundary"
+                )
+            if own.run_on and self.formulation != "lumped":
+                raise ValueError("the paper's formulation has no run-on. Set formulation: lumped")
         return self

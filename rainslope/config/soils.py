@@ -51,7 +51,10 @@ HYDRAULIC = (
     "specific_storage",
     "anisotropy",
 )
-STRENGTH = ("unit_weight", "dry_unit_weight", "cohesion", "friction_angle", "phi_b")
+STRENGTH = (
+    *("unit_weight", "dry_unit_weight", "cohesion", "friction_angle", "phi_b"),
+    "cohesion_gradient",
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ POSSIBLE = {
     "unit_weight": _WEIGHT,
     "dry_unit_weight": _WEIGHT,
     "cohesion": Possible(0, 1e5, "Give kPa"),
+    "cohesion_gradient": Possible(0, 100, "Give kPa for each m of depth"),
     "friction_angle": Possible(0, 70, "Give degrees"),
     "phi_b": Possible(0, 70, "Give degrees"),
 }
@@ -91,8 +95,16 @@ Bottom = Annotated[
 ]
 
 
+class PowerCurve(Model):
+    """The strength cohesion + a (effective normal stress)^b, in kPa."""
+
+    a: float = Field(gt=0, le=50, description="The factor, for stresses in kPa.")
+    b: float = Field(gt=0, le=1, description="The exponent.")
+
+
 class Soil(Model):
-    """One layer. Any number but `bottom` may be a distribution."""
+    """One layer, or the soil of a polygon. Its hydraulic values, weights and strengths may be
+    distributions."""
 
     name: Name = Field(description="Shown in the report and used in `probability.correlations`.")
     texture: Annotated[Texture | None, BeforeValidator(_texture_key)] = Field(
@@ -121,8 +133,19 @@ class Soil(Model):
     dry_unit_weight: Uncertain | None = Field(
         None, description="In place of `unit_weight`: the water held is added to it. kN/m3."
     )
-    cohesion: UncertainStress = Field(description="Effective cohesion, kPa.")
-    friction_angle: Uncertain = Field(description="Effective friction angle, degrees.")
+    cohesion: UncertainStress = Field(description="Effective cohesion, or undrained strength, kPa.")
+    friction_angle: Uncertain = Field(
+        description="Effective friction angle, degrees. 0 for undrained strength."
+    )
+    cohesion_gradient: Uncertain | None = Field(
+        None, description="The gain in `cohesion` for each m below the datum, kPa/m."
+    )
+    cohesion_datum: float | None = Field(
+        None, description="Its elevation, m. By default the soil's top, before any cut or fill."
+    )
+    power_curve: PowerCurve | None = Field(
+        None, description="A curved envelope, in place of `friction_angle`."
+    )
     phi_b: Uncertain | None = Field(
         None, description="Friction angle of suction, for `stability.suction: phi_b`. Degrees."
     )
@@ -133,6 +156,12 @@ class Soil(Model):
     )
 
     _finds_its_file = field_validator("model", mode="before")(resolve_code_file)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_curve_needs_no_other_strength(cls, value: Any) -> Any:
+        curved = isinstance(value, dict) and value.get("power_curve")
+        return {"cohesion": 0, "friction_angle": 0} | value if curved else value
 
     @field_validator(*POSSIBLE)
     @classmethod
@@ -152,6 +181,10 @@ class Soil(Model):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         self.require_one_of("unit_weight", "dry_unit_weight")
+        if self.power_curve and self.friction_angle != 0:
+            raise ValueError("a power_curve replaces friction. Remove friction_angle")
+        if self.cohesion_datum is not None and self.cohesion_gradient is None:
+            raise ValueError("cohesion_datum has no effect. Give cohesion_gradient too")
         taken, needed = law_keys(self.model)
         if hidden := set(self.parameters) & set(type(self).model_fields):
             raise ValueError(f"{min(hidden)} is a key of the soil. Move it out of `parameters`")

@@ -5,7 +5,7 @@ Keys are always text.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -25,6 +25,7 @@ Key = tuple[str | int, ...]
 _INTEGER = re.compile(r"[-+]?(0|[1-9]\d{0,17})")
 _FLOAT = re.compile(r"[-+]?((\d+\.\d*|\.\d+)([eE][-+]?\d+)?|\d+[eE][-+]?\d+)")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_TEXT_KEYS = ("name", "section", "label", "title", "layer", "number", "revision")
 _SIZE_CURE = "Put long lists of lines or points in a vector file or a table."
 
 
@@ -90,17 +91,28 @@ class Source:
         key: list[str | int] = []
         for part in parts:
             if key:
-                if not isinstance(holder[key[-1]], dict | list):
-                    holder[key[-1]] = {}
+                holder[key[-1]] = _as_mapping(key[-1], holder[key[-1]])
                 holder = holder[key[-1]]
             if isinstance(holder, list):
-                key.append(_position(holder, part, label))
+                try:
+                    key.append(_position(holder, part))
+                except KeyError as error:
+                    raise InputError(label, "", *error.args) from None
             else:
                 holder.setdefault(part, None)
                 key.append(part)
         holder[key[-1]] = _Parser(label, {}).parse(text)
         _drop_alternatives(holder, tuple(key))
         self.overridden.append(tuple(key))
+
+    def override(self, parts: list[str], value: Any) -> None:
+        """Merge a value in at a path. A mapping changes a list's items by name or by position.
+
+        Raises KeyError, with the problem and its cure, for an item that the list lacks.
+        """
+        for part in reversed(parts):
+            value = {part: value}
+        _merge(self.values, value, (), into_lists=True)
 
     def error(self, key: Key, problem: str, cure: str) -> InputError:
         dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
@@ -115,10 +127,23 @@ class Source:
 
 
 # Setting one of these from the command line or a later file replaces the earlier choice.
-_ALTERNATIVES = {
-    "initial": {"recharge", "water_table_depth", "water_table", "pressure_head"},
+_ALTERNATIVES: Mapping[str, Set[str]] = {
+    "initial": {
+        *("recharge", "water_table_depth", "water_table", "saturated_fraction", "pressure_head")
+    },
     "bedrock": {"boreholes", "depth"},
-}
+    "water": {"piezometric_line", "ru"},
+} | dict.fromkeys(
+    ("base", "upslope", "downslope", "channel", "left", "right"),
+    frozenset({"pressure_head", "total_head", "water_level", "flux", "leakage"}),
+)
+
+
+def _as_mapping(key: str | int, held: Any) -> Any:
+    """What a key's own keys can be set in."""
+    if isinstance(held, dict | list):
+        return held
+    return {"name": held} if key == "partial_factors" and held else {}
 
 
 def _drop_alternatives(holder: dict[str, Any], key: Key) -> None:
@@ -127,12 +152,21 @@ def _drop_alternatives(holder: dict[str, Any], key: Key) -> None:
         holder.pop(other, None)
 
 
-def _merge(into: dict[str, Any], later: dict[str, Any], key: Key) -> None:
+def _merge(into: dict[str, Any], later: dict[str, Any], key: Key, into_lists: bool = False) -> None:
     for name in later:
         _drop_alternatives(into, (*key, name))
     for name, value in later.items():
-        if isinstance(value, dict) and isinstance(into.get(name), dict):
-            _merge(into[name], value, (*key, name))
+        held = into.get(name)
+        held = into[name] = _as_mapping(name, held) if isinstance(value, dict) else held
+        # Another distribution, or another code's factors, keeps nothing of the earlier one.
+        marker = "name" if name == "partial_factors" else "distribution"
+        is_whole = isinstance(value, dict) and marker in value
+        if isinstance(value, dict) and isinstance(held, dict) and not (into_lists and is_whole):
+            _merge(held, value, (*key, name), into_lists)
+        elif isinstance(value, dict) and isinstance(held, list) and into_lists:
+            items = {str(position): item for position, item in enumerate(held)}
+            _merge(items, {str(_position(held, part)): v for part, v in value.items()}, (), True)
+            held[:] = items.values()
         else:
             into[name] = value
 
@@ -156,15 +190,13 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path | date) else value
 
 
-def _position(items: list[Any], part: str, label: str) -> int:
+def _position(items: list[Any], part: str) -> int:
     names = [str(item.get("name")) if isinstance(item, dict) else None for item in items]
     if part in names:
         return names.index(part)
     if part.isdecimal() and int(part) < len(items):
         return int(part)
-    raise InputError(
-        label, "", f"the list has no item '{part}'", f"Use a name, or 0 to {len(items) - 1}."
-    )
+    raise KeyError(f"the list has no item '{part}'", f"Use a name, or 0 to {len(items) - 1}.")
 
 
 class _Parser:
@@ -215,7 +247,7 @@ class _Parser:
             return self._mapping(node, key)
         assert isinstance(node, yaml.ScalarNode)
         text = node.value
-        if node.style or (key and key[-1] in ("name", "section", "label", "title") and text):
+        if node.style or (key and key[-1] in _TEXT_KEYS and text):
             return text
         if _INTEGER.fullmatch(text):
             return int(text)

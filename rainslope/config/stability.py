@@ -16,6 +16,7 @@ from rainslope.config.base import (
     Model,
     Name,
     OneOrMore,
+    OnSections,
     Point,
     Points,
     by_form,
@@ -23,6 +24,7 @@ from rainslope.config.base import (
     resolve_code_file,
 )
 from rainslope.config.inputs import VectorFile
+from rainslope.config.partial_factors import PartialFactors
 
 
 class Method(Model):
@@ -62,11 +64,19 @@ def _rises(span: Point) -> Point:
 Span = Annotated[Point, AfterValidator(_rises)]
 
 
-class OnSections(Model):
-    section: Name | None = Field(None, description="The section it belongs to. By default all.")
+class Load(OnSections):
+    permanent: bool = Field(False, description="For partial factors. By default it is variable.")
 
 
-class Surcharge(OnSections):
+class LineLoad(Load):
+    """A load along a line on the ground."""
+
+    x: float = Field(description="Distance along the section, m.")
+    vertical: float = Field(0.0, ge=0, le=1e5, description="Downwards, kN/m.")
+    horizontal: float = Field(0.0, ge=-1e5, le=1e5, description="Towards rising x, kN/m.")
+
+
+class Surcharge(Load):
     """A vertical strip load."""
 
     start: float = Field(description="Distance along the section, m.")
@@ -170,6 +180,27 @@ Water = Annotated[
     by_form(lambda value: "given" if is_mapping(value) else "named"),
 ]
 Methods = Annotated[list[Method], Field(min_length=1), OneOrMore(), AfterValidator(_labels_differ)]
+Shapes = Annotated[list[Literal["circle", "polyline", "whole_circle"]], OneOrMore()]
+RequiredFs = Annotated[float, Field(ge=1, le=10)]
+_AS_ABOVE = "As in `stability`."
+
+
+class SectionStability(Model):
+    """The keys of `stability` that one section may have for itself."""
+
+    water: Water | None = Field(None, description=_AS_ABOVE)
+    standing_water: StandingWater | None = Field(None, description=_AS_ABOVE)
+    kh: float | None = Field(None, ge=0, lt=1, description=_AS_ABOVE)
+    tension_crack: TensionCrack | None = Field(None, description=_AS_ABOVE)
+    roots: Roots | None = Field(None, description=_AS_ABOVE)
+    shapes: Shapes | None = Field(None, description=_AS_ABOVE)
+    min_depth: float | None = Field(None, ge=0, description=_AS_ABOVE)
+    max_depth: float | None = Field(None, gt=0, description=_AS_ABOVE)
+    min_length: float | None = Field(None, gt=0, description=_AS_ABOVE)
+    max_length: float | None = Field(None, gt=0, description=_AS_ABOVE)
+    entry: Span | None = Field(None, description=_AS_ABOVE)
+    exit: Span | None = Field(None, description=_AS_ABOVE)
+    required_fs: RequiredFs | None = Field(None, description=_AS_ABOVE)
 
 
 class Stability(Model):
@@ -193,10 +224,13 @@ class Stability(Model):
     )
     kh: float = Field(0.0, ge=0, lt=1, description="Pseudo-static horizontal coefficient.")
     surcharges: list[Surcharge] = Field([], description="Strip loads.")
+    line_loads: list[LineLoad] = Field([], max_length=1000, description="Line loads.")
     tension_crack: TensionCrack | None = Field(None, description="A dry or wet crack.")
     roots: RootCohesion | None = Field(None, description="Root cohesion, or a map of it.")
-    shapes: Annotated[list[Literal["circle", "polyline"]], OneOrMore()] = Field(
-        ["circle"], description="What the search tries. With [] only `surfaces` are assessed."
+    shapes: Shapes = Field(
+        ["circle"],
+        description="What the search tries. A `circle` may run along bedrock or a contact, and a "
+        "`whole_circle` may not. With [] only `surfaces` are assessed.",
     )
     surfaces: list[Surface] = Field([], description="Surfaces assessed beside the search's.")
     min_depth: float = Field(0.3, ge=0, description="Shallower slips are left out, m.")
@@ -207,13 +241,27 @@ class Stability(Model):
     exit: Span | None = Field(None, description="Distances between which a slip's toe lies.")
     slices: int = Field(40, ge=10, le=1000, description="Slices in a surface.")
     effort: float = Field(1.0, ge=0.1, le=100, description="Scales the number of surfaces tried.")
+    required_fs: RequiredFs | None = Field(
+        None, description="The lowest FS that passes, without partial factors."
+    )
+    partial_factors: PartialFactors | None = Field(
+        None, description="A second analysis with these factors must pass too."
+    )
+    critical_kh: bool | None = Field(
+        None, description="Find the kh at which FS is 1. By default where there is a verdict."
+    )
+    by_section: dict[Name, SectionStability] = Field({}, description="Other values, by section.")
+
+    def on(self, section: str) -> Self:
+        return self.with_values_of(self.by_section.get(section))
 
     @model_validator(mode="after")
     def _leaves_something_to_search(self) -> Self:
         if not self.shapes and not self.surfaces:
             raise ValueError("there is no surface to assess. Give shapes or surfaces")
-        for size in ("depth", "length"):
-            least, most = getattr(self, f"min_{size}"), getattr(self, f"max_{size}")
-            if most is not None and (least or 0) >= most:
-                raise ValueError(f"no slip fits. Keep min_{size} below max_{size}")
+        for own in (self, *map(self.on, self.by_section)):
+            for size in ("depth", "length"):
+                least, most = getattr(own, f"min_{size}"), getattr(own, f"max_{size}")
+                if most is not None and (least or 0) >= most:
+                    raise ValueError(f"no slip fits. Keep min_{size} below max_{size}")
         return self

@@ -9,10 +9,13 @@ from pydantic import BaseModel
 
 import seepage
 from rainslope.arrays import Array
+from rainslope.config.base import on_section
 from rainslope.config.seepage import Condition, Seepage
 from rainslope.config.soil_laws import SoilLaw
 from rainslope.config.stability import StandingWater
+from rainslope.config.works import Ditch, Drain, Pavement
 from rainslope.errors import SectionError
+from rainslope.model import drainage
 from rainslope.model.ponds import Ponds
 from rainslope.model.section import Section, Strata, height
 
@@ -24,6 +27,8 @@ class FlowSettings(BaseModel):
     strata: Strata
     laws: dict[str, SoilLaw]
     standing_water: StandingWater | None
+    own_standing_water: dict[str, StandingWater] = {}  # by section
+    works: list[Drain | Pavement | Ditch] = []
 
 
 class Flow:
@@ -32,9 +37,12 @@ class Flow:
     def __init__(
         self, section: Section, mesh: Mapping[str, Any], settings: FlowSettings, traced: bool
     ) -> None:
-        self.section, self.traced, self.config = section, traced, settings.seepage
+        self.section, self.traced, self.config = section, traced, settings.seepage.on(section.name)
+        self.works = on_section(section.name, settings.works)
+        self.drains = [work for work in self.works if isinstance(work, Drain)]
         self.options = seepage.Options(**self.config.solver_options())
-        self.ponds = Ponds(section.profile.ground, settings.standing_water)
+        standing_water = settings.own_standing_water.get(section.name, settings.standing_water)
+        self.ponds = Ponds(section.profile.ground, standing_water)
         pairs = mesh["boundaries"]["ground"]
         levels = self.ponds.level(mesh["points"][pairs, 0].mean(axis=1))
         self._pond_levels = {f"pond at {z}": z for z in np.unique(levels[np.isfinite(levels)])}
@@ -58,7 +66,15 @@ class Flow:
             **{name: seepage.WaterLevel(level) for name, level in self._pond_levels.items()},
         }
         present = {k: v for k, v in conditions.items() if len(self.mesh.boundaries.get(k, ()))}
-        return seepage.Problem(mesh=self.mesh, soils=self.soils, boundaries=present)
+        return seepage.Problem(
+            mesh=self.mesh,
+            soils=self.soils,
+            boundaries=present,
+            drains=[drainage.drain(work, self.ponds) for work in self.drains],
+            pavements=drainage.pavements(self.works),
+            run_on=config.run_on,
+            ditches=[work.at for work in self.works if isinstance(work, Ditch)],
+        )
 
     @cached_property
     def initial_pressure(self) -> Array:
@@ -74,7 +90,8 @@ class Flow:
         if initial.water_table is not None:
             pressure = height(initial.water_table, x) - z
         elif initial.water_table_depth is not None:
-            pressure = height(self.section.profile.ground, x) - initial.water_table_depth - z
+            table = height(self.section.natural_ground, x) - initial.water_table_depth
+            pressure = np.minimum(table, height(self.section.profile.ground, x)) - z
         elif initial.saturated_fraction is not None:
             pressure = self._parallel_flow(x, z, initial.saturated_fraction)
         else:
@@ -84,12 +101,13 @@ class Flow:
         return np.maximum(pressure, (self.ponds.level if drawn else self.ponds.water_table)(x) - z)
 
     def _parallel_flow(self, x: Array, z: Array, saturated_fraction: float) -> Array:
-        ground, cover = self.section.profile.ground, self.section.cover(x)
+        ground, profile = self.section.natural_ground, self.section.profile
+        cover = height(ground, x) - height(profile.bedrock, x)
         arm = np.maximum(cover, 0.5)
         left, right = (np.clip(x + side * arm, *ground[[0, -1], 0]) for side in (-1, 1))
         gradient = (height(ground, right) - height(ground, left)) / (right - left)
         water_table = height(ground, x) - (1 - saturated_fraction) * cover
-        return (water_table - z) / (1 + gradient**2)
+        return (np.minimum(water_table, height(profile.ground, x)) - z) / (1 + gradient**2)
 
     def _condition(self, given: str | Condition, pond: float) -> Any:
         """`pond` is the level of the water that stands against this boundary."""

@@ -24,6 +24,10 @@ def windows(count: int, length: int = WINDOW) -> Iterator[slice]:
         yield slice(first, min(first + length, count))
 
 
+def windows_of(model: SlopeModel, count: int) -> Iterator[slice]:
+    return windows(count, max(WINDOW, _WINDOW_VALUES // model.field_size))
+
+
 def first_failure(times: Array, fs: Array) -> Array:
     """When each column of (time, station) values first reaches 1; inf if it never does."""
     after = np.argmax(fs <= 1, axis=0)
@@ -73,7 +77,7 @@ def assess(
     pressures: Callable[[slice], NDArray[np.floating]],
     flow: Record,
 ) -> tuple[Assessment, Record]:
-    """The assessment, and the rest of the record. `flow` is the seepage's record."""
+    """The assessment, and a record with the critical `slices`. `flow` is the seepage's record."""
     fs = np.full(len(times), np.inf)
     surfaces = [np.empty((0, 2))] * len(times)
     lowest_along: Any = np.inf
@@ -82,12 +86,14 @@ def assess(
     warnings: list[str] = []
     without_suction = np.inf
     rejected: Counter[str] = Counter()
-    for window in windows(len(times), max(WINDOW, _WINDOW_VALUES // model.field_size)):
+    slices = None
+    for window in windows_of(model, len(times)):
         heads = pressures(window)
         result = model.analyse(times[window], heads)
         bare, doubts = _lowest_without_suction(model, times[window], heads)
         without_suction = np.min([without_suction, bare, result.fs.min()])
         warnings += [*result.warnings, *doubts]
+        slices = result.slices if result.fs.min() * (1 + 1e-6) < fs.min() else slices
         # Given water yields one result, which holds at every time.
         for step, index in enumerate(range(window.start, window.stop)):
             step = min(step, len(result.fs) - 1)
@@ -105,6 +111,7 @@ def assess(
     assessment = Assessment(times, fs, surfaces, result.stations, lowest_along, failure_along)
     return assessment, {
         "failure": failure,
+        "slices": slices,
         "fs_min_no_suction": None if np.isnan(without_suction) else float(without_suction),
         "minimum_reached": "no" if unfinished else "yes",
         "warnings": [*dict.fromkeys(warnings), *unfinished],

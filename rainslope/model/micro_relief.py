@@ -28,13 +28,14 @@ class MicroRelief:
     @classmethod
     def of(cls, section: Section) -> "MicroRelief | None":
         """None for a given profile, and where the DTM is too smooth or coarse for it to matter."""
-        x, z = section.profile.ground.T
+        x, z = section.natural_ground.T
         window = min(_WINDOW_PER_COVER * float(np.median(section.cover(x))), _WIDEST_WINDOW)
         half = min(round(window / (x[1] - x[0]) / 2 - 0.25), (len(x) - 1) // 2)
         if section.profile.plan is None or half < 1:
             return None
         extended = np.pad(z, half, "reflect", reflect_type="odd")
         relief = z - np.convolve(extended, np.ones(2 * half + 1), "valid") / (2 * half + 1)
+        relief[np.abs(height(section.profile.ground, x) - z) > 1e-6] = 0  # earthworks are smooth
         # From the median, so that a few real scarps do not count as roughness.
         gradient = 1.48 * np.median(np.abs(np.diff(relief) / np.diff(x)))
         rough = gradient > _NOTABLE_GRADIENT

@@ -13,13 +13,16 @@ from pydantic import BaseModel
 import seepage
 import stability
 from rainslope.arrays import Array
+from rainslope.config.base import on_section
 from rainslope.config.soil_laws import SoilLaw
 from rainslope.config.stability import GivenWater, Roots, Stability, Surface, WaterLevels
+from rainslope.config.works import Bar, Pile
 from rainslope.errors import SectionError
 from rainslope.model.columns import Columns
 from rainslope.model.micro_relief import MicroRelief
 from rainslope.model.section import Section, Strata
 from rainslope.model.suction import wettest_times
+from rainslope.model.supports import support
 from stability import Material
 
 _SEARCH_KEYS = ("min_depth", "max_depth", "min_length", "max_length", "entry", "exit")
@@ -43,6 +46,7 @@ class SlopeSettings(BaseModel):
     strata: Strata
     laws: dict[str, SoilLaw]
     materials: dict[str, Material]
+    supports: list[Bar | Pile] = []
 
 
 class SlopeModel:
@@ -50,7 +54,9 @@ class SlopeModel:
         self, name: str, section: Section, mesh: seepage.Mesh, settings: SlopeSettings
     ) -> None:
         self.name, self.section, self.mesh, self.settings = name, section, mesh, settings
-        self.config, self.layers = settings.stability, section.layers(settings.strata)
+        self.config, self.layers = settings.stability.on(name), section.layers(settings.strata)
+        self.supports = on_section(name, settings.supports)
+        self.loads = on_section(name, [*self.config.surcharges, *self.config.line_loads])
         method = self.config.method[0]
         with as_section_error():
             self.method = stability.load_method(method.name, method.options or None)
@@ -68,7 +74,7 @@ class SlopeModel:
     @cached_property
     def search(self) -> stability.Search:
         config = self.config
-        surfaces = [_surface(s) for s in config.surfaces if s.section in (None, self.name)]
+        surfaces = [_surface(s) for s in on_section(self.name, config.surfaces)]
         if not surfaces and not config.shapes:
             raise SectionError("stability.shapes is empty and none of the surfaces is for it")
         return stability.Search(
@@ -80,14 +86,17 @@ class SlopeModel:
         )
 
     def materials(self, by_name: Mapping[str, Material]) -> tuple[Material, ...]:
-        return tuple(by_name[name] for name in self.layers.soils)
+        return tuple(
+            map(_from_its_top, map(by_name.__getitem__, self.layers.soils), self.layers.tops)
+        )
 
     def slope(self, times: Array, on_edges: NDArray[np.floating]) -> stability.Slope:
         config, crack = self.config, self.config.tension_crack
         uniform = config.roots if isinstance(config.roots, Roots) else None
         roots = (uniform.cohesion, uniform.depth) if uniform else self.section.roots
         pond = config.standing_water
-        loads = [load for load in config.surcharges if load.section in (None, self.name)]
+        strips = on_section(self.name, config.surcharges)
+        lines = on_section(self.name, config.line_loads)
         return stability.Slope(
             ground=self.section.profile.ground,
             bedrock=self.section.profile.bedrock,
@@ -97,9 +106,9 @@ class SlopeModel:
             suction=config.suction if config.water == "computed" else self._given_suction(),
             suction_cap=config.suction_cap,
             kh=config.kh,
-            surcharges=tuple(
-                stability.Surcharge(**s.model_dump(exclude={"section"})) for s in loads
-            ),
+            surcharges=[stability.Surcharge(one.start, one.end, one.pressure) for one in strips],
+            line_loads=[stability.LineLoad(one.x, one.vertical, one.horizontal) for one in lines],
+            supports=list(map(support, self.supports)),
             tension_crack=stability.TensionCrack(**crack.model_dump()) if crack else None,
             roots=stability.Roots(*roots) if roots else None,
             standing_water=(pond.left, pond.right) if isinstance(pond, WaterLevels) else pond,
@@ -119,8 +128,7 @@ class SlopeModel:
         with as_section_error():
             slope = self.slope(times, on_edges)
             fs = stability.analyse_variants(slope, variants, self.method, self.search, warn)
-            if relief := self._micro_relief:
-                smooth, search = relief.removed_from(slope), replace(self.search, surfaces=())
+            for smooth, search in self.with_smooth_ground(slope)[1:]:
                 fs = np.minimum(
                     fs, stability.analyse_variants(smooth, variants, self.method, search)
                 )
@@ -136,9 +144,23 @@ class SlopeModel:
         wettest = wettest_times(on_edges, self._weight_follows_water)
         with as_section_error():
             slope = replace(self.slope(times[wettest], on_edges[wettest]), suction="none")
-            # Just under 1, the search is the same but for its last step, along the section.
-            effort = self.search.effort if self.search.effort != 1 else 0.999
-            return self._analyse(slope, replace(self.search, effort=effort))
+            return self.lowest_fs(slope)
+
+    def lowest_fs(self, slope: stability.Slope) -> stability.Result:
+        """Just under an effort of 1, the search is the same but for its step along the section."""
+        effort = self.search.effort if self.search.effort != 1 else 0.999
+        return self._analyse(slope, replace(self.search, effort=effort))
+
+    def with_smooth_ground(
+        self, slope: stability.Slope
+    ) -> list[tuple[stability.Slope, stability.Search]]:
+        """The slope with its search and, if its DTM is rough, the same without the roughness."""
+        if (relief := self._micro_relief) is None:
+            return [(slope, self.search)]
+        return [
+            (slope, self.search),
+            (relief.removed_from(slope), replace(self.search, surfaces=())),
+        ]
 
     def _analyse(self, slope: stability.Slope, search: stability.Search) -> stability.Result:
         result = stability.analyse(slope, self.method, search)
@@ -176,6 +198,11 @@ class SlopeModel:
         return stability.PressureField(
             times=times, x=self.columns.x, z=self.columns.z, pressure_head=head, **derived
         )
+
+
+def _from_its_top(material: Material, top: Any) -> Material:
+    grows_from_top = material.cohesion_gradient and material.cohesion_datum is None
+    return replace(material, cohesion_datum=top) if grows_from_top else material
 
 
 def _left_to_right(points: Any) -> Array:

@@ -54,9 +54,11 @@ def plan_batches(study: Study, source: Source, count_known: bool) -> Iterator[Ba
         yield from shares("tile", _tiles)
     if given.worst:
         total = -(-given.worst.count // _batch_size(given.worst.count))
-        kind = {"traced": True, "worst": True, "several": given.worst.count > total}
+        several = given.worst.count > total
         for part in range(total):
-            yield Batch(f"worst-{part}", (), (part, total), **kind)
+            yield Batch(
+                f"worst-{part}", (), (part, total), traced=True, worst=True, several=several
+            )
 
 
 def plan_tile_jobs(study: Study, count_known: bool) -> int:

@@ -180,6 +180,11 @@ def _environment(out: Path) -> dict[str, str]:
     return environment
 
 
+def _where(row: dict[str, str]) -> str:
+    design = "" if row["design"] == "base" else f", design {row['design']}"
+    return f"{row['section']}, {row['scenario']}, {row['method']}{design}"
+
+
 def announce(out: Path) -> int:
     """Print the outcome and return the exit status."""
     if not is_summarized(out):
@@ -202,11 +207,14 @@ def announce(out: Path) -> int:
     for row in outcome["lowest"]:
         when = "" if row["t_fs_min_h"] is None else f" at {row['t_fs_min_h']:.4g} h"
         fails = "" if row["t_failure_h"] is None else f", reaches 1 at {row['t_failure_h']:.4g} h"
-        where = f"{row['section']}, {row['scenario']}, {row['method']}"
-        print(f"  {row['fs_min']:.3f}{when} (from {row['fs_initial']:.3f}{fails}): {where}")
+        print(f"  {row['fs_min']:.3f}{when} (from {row['fs_initial']:.3f}{fails}): {_where(row)}")
+    for design, counts in outcome["verdicts"].items():
+        verdict = next(word for word in ("fails", "unknown", "passes") if word in counts)
+        share = f"{counts[verdict]} of {sum(counts.values())} assessments"
+        print(f"Verdict, {design}: {verdict} ({share}).")
     for row in outcome["refined"]:
         change = f"{row['fs_min_refined']:.3f} ({row['change_percent']:+z.1f}%)"
-        print(f"With finer settings {change}: {row['section']}, {row['scenario']}, {row['method']}")
+        print(f"With finer settings {change}: {_where(row)}")
     for warning in outcome["refined_warnings"]:
         print(f"Warning: {warning}")
     if outcome["with_warnings"]:

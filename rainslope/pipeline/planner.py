@@ -80,12 +80,18 @@ def _all_jobs(scope: Scope) -> Iterator[Stage]:
         importlib.import_module(module.name)
 
     of_users_code = cache(lambda *files: fingerprints.code_fingerprint(files))
-    for stage in Stage.__subclasses__():
+    for stage in filter(lambda one: hasattr(one, "rule"), _subclasses(Stage)):
         for job in stage.jobs(scope):
             users_code = [file for file in users_files(job) if file.suffix == ".py"]
             job.code = _own_code(job.rule, job.library)
             job.code += of_users_code(*users_code) if users_code else ""
             yield job
+
+
+def _subclasses(kind: type[Stage]) -> Iterator[type[Stage]]:
+    for one in kind.__subclasses__():
+        yield one
+        yield from _subclasses(one)
 
 
 @cache

@@ -12,15 +12,52 @@ _SUCTION = {
     "phi_b": "Suction adds to strength through the angle phi_b",
 }
 _NO_MORE_RAIN = "With `after: auto`, no further rain falls while the pressure goes on to its peak."
-_AS_GIVEN = ("kh", "standing_water", "roots", "tension_crack", "surcharges")
+_AS_GIVEN = ("kh", "standing_water", "roots", "tension_crack", "surcharges", "line_loads")
 _LIMITS = ("min_length", "max_length", "entry", "exit")
 
 
-def assumptions(config: Config) -> list[str]:
+def assumptions(config: Config, designs: dict[str, Config] | None = None) -> list[str]:
+    """Those of the study, and what each design adds to them."""
+    own = _assumptions(config)
+    return own + [
+        f"Design {name}: {line}"
+        for name, changes in (designs or {}).items()
+        for line in _assumptions(config | changes)
+        if line not in own
+    ]
+
+
+def _works(config: Config) -> Iterator[str]:
+    works, given = config.get("works", ()), config["stability"]
+    kinds = {work["kind"] for work in works}
+    if kinds & {"nail", "anchor", "geosynthetic", "pile"}:
+        yield (
+            "Supports are spread evenly along the slope, and hold their whole capacity at once. "
+            "A facing, corrosion and the flow of soil between them are not checked."
+        )
+    if "drain" in kinds:
+        yield "Drains never clog or fill. Between spaced ones, the water is that at midway."
+    for work in (work for work in works if work["kind"] == "pavement"):
+        runoff = "soaks in below it" if work["run_on"] else "is led away"
+        yield f"Runoff from the pavement at {work['start']:g} to {work['end']:g} m {runoff}."
+    if factors := given.get("partial_factors"):
+        listed = ", ".join(f"{_worded(k)} {v:.4g}" for k, v in factors.items() if k != "name")
+        name = f" ({factors['name']})" if factors["name"] else ""
+        yield (
+            f"Partial factors{name}: {listed}. Water and soil weigh as they are. Only the "
+            "factored FS and the verdict use these."
+        )
+    for part in ("seepage", "stability"):
+        for section, own in config[part].get("by_section", {}).items():
+            yield f"Section {section} has its own {part}: {_worded(own):.300}."
+
+
+def _assumptions(config: Config) -> list[str]:
     given = config["stability"]
     of_sections = [
         *_water(config),
         *_surfaces(config),
+        *_works(config),
         "A wall counts only as a strong, heavy soil. Its own sliding, overturning and bearing "
         "are not checked.",
     ]
@@ -31,7 +68,11 @@ def assumptions(config: Config) -> list[str]:
         *of_sections * has_sections,
         *[_NO_MORE_RAIN] * (waits and given["water"] == "computed"),
         _suction(given),
-        *(f"stability.{k} is {_worded(given[k]):.300}." for k in _AS_GIVEN + _LIMITS if given[k]),
+        *(
+            f"stability.{k} is {_worded(given[k]):.300}."
+            for k in _AS_GIVEN + _LIMITS
+            if given.get(k)
+        ),
         "The factor of safety (FS) tells whether a slip starts, not how far it runs.",
     ]
 
@@ -75,7 +116,10 @@ def _water(config: Config) -> Iterator[str]:
             f"Each {'other ' * any(converging)}section is a vertical plane. No water enters it "
             "from the sides, so hollows, which gather water, are wetter than computed."
         )
-    yield "Rain that a section cannot take runs off at once, and does not soak in further down."
+    if seepage.get("run_on"):
+        yield "Rain that the ground cannot take runs downhill at once, and soaks in where it can."
+    else:
+        yield "Rain that the soil cannot take runs off at once, and does not soak in further down."
     by_height = not (seepage["left"] and seepage["right"])
     sides = {
         "base": seepage["base"],
@@ -122,10 +166,13 @@ def _surfaces(config: Config) -> Iterator[str]:
     any_depth = given["water"] == "computed"
     floors += ["any constant depth"] if any_depth else ["max_depth"] if given["max_depth"] else []
     shapes = "circles and polylines" if "polyline" in given["shapes"] else "circles"
-    yield (
-        f"The search tries {shapes}, {depths}. Each is whole, or is cut off below by "
-        f"{' or by '.join(floors)} and runs along it."
-    )
+    if set(given["shapes"]) == {"whole_circle"}:
+        yield f"The search tries whole circles, {depths}. None runs along bedrock or a contact."
+    else:
+        yield (
+            f"The search tries {shapes}, {depths}. Each is whole, or is cut off below by "
+            f"{' or by '.join(floors)} and runs along it."
+        )
     if given["surfaces"]:
         yield "The given surfaces are assessed too."
 

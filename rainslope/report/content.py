@@ -10,13 +10,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rainslope.arrays import Array
+from rainslope.config.designs import BASE
 from rainslope.config.inputs import Terrain
 from rainslope.config.units import HOUR, METRES_PER_SECOND, parse_quantity
 from rainslope.files import read_json
 from rainslope.notices import kind_of
 from rainslope.report import analysis_figures, section_figures
 from rainslope.report.assumptions import assumptions
-from rainslope.report.section_view import SectionView, gauge_of
+from rainslope.report.calculation import soil_rows
+from rainslope.report.section_view import gauge_of
+from rainslope.report.sections_part import SectionsPart
+from rainslope.results.gathering import section_in_design
 from rainslope.results.stored import SectionResult, StoredRun, as_records
 from rainslope.store import layout
 from rainslope.store.layout import slug
@@ -25,10 +29,13 @@ from rainslope.store.records import Record
 if TYPE_CHECKING:
     from rainslope.report.screening import ScreeningPart
 
-_MOST_VIEWS = 24
 _MOST_MAPS = 12
 
 Drawing = Callable[[], Figure]
+
+
+def _of_base(rows: list[Record]) -> list[Record]:
+    return [row for row in rows if row["design"] == BASE]
 
 
 class Content:
@@ -40,14 +47,14 @@ class Content:
         self.rows: list[Record] = []
         self.thresholds: list[Record] = []
         self.probabilities: list[Record] = []
-        for section in run.sections():
+        for section in run.sections(design=None):
             self.rows += section.rows()
             self.thresholds += section.threshold_rows()
             self.probabilities += (row | {"history": None} for row in section.probability_rows())
-            self.sections[section.name] = replace(section)  # without the records that it has read
-        self.ranked = sorted(
-            (r for r in self.rows if r["status"] == "ok"), key=lambda r: r["fs_min"]
-        )
+            if section.design == BASE:
+                self.sections[section.name] = replace(section)  # without the records it has read
+        assessed = (row for row in _of_base(self.rows) if row["status"] == "ok")
+        self.ranked = sorted(assessed, key=lambda row: row["fs_min"])
         self.refined = as_records(run.refinement)
         self.probabilities.sort(key=lambda row: -(row["probability"] or 0))
         self.order = list(dict.fromkeys(row["section"] for row in self.ranked))
@@ -66,10 +73,12 @@ class Content:
         return found
 
     def _figures(self) -> dict[str, Any]:
+        part = SectionsPart(self.run, self.show, self.rows, self.order[: self.count])
         return {
+            "comparison": part.comparison(),
             **self._maps(),
             "screening": self._screening and self._screening.figures(),
-            "views": list(self._views()),
+            "views": list(part.views()),
             "piezometers": list(self._piezometers()),
             "threshold_figures": list(self._threshold_figures()),
             "probability_figures": list(self._probability_figures()),
@@ -82,6 +91,8 @@ class Content:
         pictured = {view["row"]["section"]: position for position, view in views}
         return {
             "title": self.config["title"] or "Slope stability under rain",
+            "has_designs": len(self.run.designs) > 1,
+            "soils": soil_rows(self.run),
             "section_count": len(self.sections),
             "failing_sections": len({row["section"] for row in self.ranked if row["fs_min"] <= 1}),
             "unstable_sections": len({r["section"] for r in self.ranked if r["fs_initial"] <= 1}),
@@ -103,7 +114,7 @@ class Content:
             "probabilities": self.probabilities,
             "refinement": self.refined,
             "understood": self.run.inputs["understood"],
-            "assumptions": assumptions(self.config),
+            "assumptions": assumptions(self.config, self.run.provenance.get("designs", {})),
             "provenance": self.run.provenance,
             "map_method": self.run.methods[0],
             "map": self._screening and self._screening.map_data(self.ranked, pictured),
@@ -126,7 +137,7 @@ class Content:
         if not self.ranked:
             return None
         row = dict(self.ranked[0])
-        keys = ("section", "scenario", "method")
+        keys = ("section", "scenario", "method", "design")
         repeated = (one for one in self.refined if all(one[key] == row[key] for key in keys))
         row["refined"] = next((one for one in repeated if one["status"] == "ok"), None)
         result, start = self.sections[row["section"]], self.run.storm(row["scenario"]).start
@@ -143,27 +154,18 @@ class Content:
     def _grouped_warnings(self) -> list[dict[str, str]]:
         """Warnings that differ only in their numbers, each with the sections that have it."""
         groups: dict[str, dict[str, str]] = {}
-        notes = [(row["section"], text) for row in self.ranked for text in row["warnings"]]
+        rows = sorted(self.rows, key=lambda row: (row["design"] != BASE, row["fs_min"] or 0))
+        notes = [(section_in_design(row), text) for row in rows for text in row["warnings"]]
         for analysis, rows in (
             ("thresholds", self.thresholds),
             ("probability", self.probabilities),
         ):
-            notes += [(r["section"], f"{analysis}: {text}") for r in rows for text in r["warnings"]]
+            notes += [
+                (section_in_design(r), f"{analysis}: {w}") for r in rows for w in r["warnings"]
+            ]
         for section, text in notes:
             groups.setdefault(kind_of(text), {}).setdefault(section, text)
         return list(groups.values())
-
-    def _views(self) -> Iterator[dict[str, Any]]:
-        chosen = self.order[: self.count]
-        pairs: dict[tuple[str, str], Record] = {}
-        for row in self.ranked:
-            if row["section"] in chosen:
-                pairs.setdefault((row["section"], row["scenario"]), row)
-        for (name, scenario), row in list(pairs.items())[: max(_MOST_VIEWS, self.count)]:
-            view = SectionView.of(self.sections[name], scenario, row["method"])
-            draw = partial(section_figures.section_figure, view, f"{name:.40}, {scenario:.40}")
-            image = self.show(f"section.{slug(name)}.{slug(scenario)}", draw)
-            yield {"row": row, "image": image, "data": view.for_page()}
 
     def _piezometers(self) -> Iterator[dict[str, Any]]:
         for name, piezometer in self.run.inputs["piezometers"].items():
@@ -178,16 +180,18 @@ class Content:
                 yield shown
 
     def _threshold_figures(self) -> Iterator[tuple[str, str]]:
-        found = {row["section"] for row in self.thresholds if row["status"] != "failed"}
+        solved = [row for row in _of_base(self.thresholds) if row["status"] != "failed"]
+        found = {row["section"] for row in solved}
         for name in [name for name in self.order if name in found][: self.count]:
-            rows = [r for r in self.thresholds if r["section"] == name and r["status"] != "failed"]
+            rows = [row for row in solved if row["section"] == name]
             gauges = {s: g for s in self.run.scenarios if (g := gauge_of(self.sections[name], s))}
             most = parse_quantity(self.config["thresholds"]["max_intensity"], METRES_PER_SECOND, "")
             draw = partial(analysis_figures.threshold_figure, rows, gauges, most * 1000 * HOUR)
             yield name, self.show(f"thresholds.{slug(name)}", draw)
 
     def _probability_figures(self) -> Iterator[tuple[Record, str]]:
-        for chosen in [row for row in self.probabilities if row["status"] == "ok"][: self.count]:
+        solved = [row for row in _of_base(self.probabilities) if row["status"] == "ok"]
+        for chosen in solved[: self.count]:
             for row in self.sections[chosen["section"]].probability_rows():
                 if row["scenario"] == chosen["scenario"]:
                     name = f"probability.{slug(row['section'])}.{slug(row['scenario'])}"
@@ -228,7 +232,7 @@ class Content:
         )
         for scenario in mapped[:_MOST_MAPS]:
             key = (scenario, self.run.methods[0])
-            rows = [row for row in self.rows if (row["scenario"], row["method"]) == key]
+            rows = [row for row in _of_base(self.rows) if (row["scenario"], row["method"]) == key]
             failed = {row["section"] for row in rows if row["status"] != "ok"}
             fails = any(row["t_failure_h"] is not None for row in rows)
             failure = out / layout.failure_time_raster(scenario) if fails else None

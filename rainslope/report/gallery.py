@@ -29,6 +29,8 @@ _KINDS = (
     "screening",
     "bedrock",
     "section",
+    "drawing",
+    "designs",
     "thresholds",
     "probability",
     "roc",

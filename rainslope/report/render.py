@@ -24,6 +24,11 @@ def _fs(value: float | None) -> str:
     return _number(math.floor(100 * (value or 0) + 1e-6) / 100 if finite else value)
 
 
+def _rounded_up(value: float | None) -> str:
+    finite = value is not None and math.isfinite(value)
+    return _number(math.ceil(value or 0) if finite else value, ".0f")
+
+
 def _share(value: float) -> str:
     """A few cells are never shown as none."""
     return "<0.1%" if 0 < value < 0.001 else f"{value:.1%}" if 0 < value < 0.1 else f"{value:.0%}"
@@ -38,7 +43,12 @@ def page_template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "fs": _fs, "share": _share}
+    environment.filters |= {
+        "number": _number,
+        "fs": _fs,
+        "share": _share,
+        "rounded_up": _rounded_up,
+    }
     return environment.get_template("report.html")
 
 

@@ -48,7 +48,7 @@ def section_figure(view: SectionView, title: str) -> Figure:
         for span in view.springs[frame]:
             along = np.linspace(span[0], span[1], 20)
             ax.plot(along, np.interp(along, view.x, level[:, 0]), color=GREEN, lw=3, clip_on=False)
-    moment = f"at {view.shown.times[view.shown.worst] / HOUR:.4g} h"
+    moment = f"at {view.worst_hour:.4g} h"
     axes["P"].set(title=f"{title}: {moment}, true scale", ylabel="Elevation (m)", aspect="equal")
     axes["P"].set_adjustable("datalim")
     axes["D"].set(xlabel="Distance (m)", ylabel="Depth below ground (m)")

@@ -88,6 +88,10 @@ class SectionView:
         return int(np.searchsorted(self.frames, self.shown.worst))
 
     @property
+    def worst_hour(self) -> float:
+        return float(self.shown.times[self.shown.worst] / HOUR)
+
+    @property
     def head_limit(self) -> float:
         """The colours span this much head either side of zero."""
         return float(

@@ -19,15 +19,14 @@ from rainslope.store.series import read_series
 from rainslope.store.tables import TEXT_COLUMNS
 from rainslope.terrain.profile import Profile
 
-_SURFACE_COLUMNS = ("section", "scenario", "method", "fs_min", "t_fs_min_h")
-_FACE_COLUMNS = ("section", "scenario", "t_first_h", "t_last_h")
+_SURFACE_COLUMNS = ("section", "scenario", "method", "fs_min", "t_fs_min_h", "design")
+_FACE_COLUMNS = ("section", "scenario", "t_first_h", "t_last_h", "design")
 
 
 def write_hazard_layers(run: StoredRun, path: Path, crs: str | None) -> None:
     lines = {name: LineString(line) for name, line in run.inputs["lines"].items()}
-    mapped = [name for name in run.summary.section.unique() if name in lines]
-    surfaces = [row for name in mapped for row in _surfaces(run.section(name))]
-    faces = [row for name in mapped for row in _seepage_faces(run.section(name))]
+    surfaces = [row for one in run.sections(None) if one.name in lines for row in _surfaces(one)]
+    faces = [row for one in run.sections(None) if one.name in lines for row in _seepage_faces(one)]
     on_lines = {
         "sections": run.summary,
         "thresholds": run.thresholds,
@@ -58,14 +57,15 @@ def write_hazard_layers(run: StoredRun, path: Path, crs: str | None) -> None:
 
 def section_frame(run: StoredRun) -> geopandas.GeoDataFrame:
     lines = {name: LineString(line) for name, line in run.inputs["lines"].items()}
-    grounds = {s.name: LineString(s.section.profile.ground) for s in run.sections() if s.section}
-    names = run.summary.section
-    shapes = {"geometry": list(map(lines.get, names)), "in_section": list(map(grounds.get, names))}
-    return _frame(run, run.summary.assign(**shapes))
+    cut = ((one, one.section) for one in run.sections(None) if one.section)
+    grounds = {(one.name, one.design): LineString(its.profile.ground) for one, its in cut}
+    keys = list(zip(run.summary.section, run.summary.design, strict=True))
+    on_map, in_section = [lines.get(name) for name, _ in keys], list(map(grounds.get, keys))
+    return _frame(run, run.summary.assign(geometry=on_map, in_section=in_section))
 
 
 def surface_frame(run: StoredRun) -> geopandas.GeoDataFrame:
-    rows = [row for section in run.sections() for row in _surfaces(section)]
+    rows = [row for section in run.sections(None) for row in _surfaces(section)]
     return _frame(run, _table(rows, _SURFACE_COLUMNS, "geometry", "in_section"))
 
 
@@ -104,7 +104,7 @@ def _seepage_faces(result: SectionResult) -> Iterator[Record]:
         for first, stop in changes.reshape(-1, 2):
             hours = times[seeping[:, first:stop].any(axis=1)] / 3600
             x = _with_bends(profile, np.array([ends[first, 0], ends[stop - 1, 1]]))
-            values = (result.name, scenario, hours[0], hours[-1])
+            values = (result.name, scenario, hours[0], hours[-1], result.design)
             row = dict(zip(_FACE_COLUMNS, values, strict=True))
             yield row | {"geometry": LineString(profile.on_map(x))}
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rainslope.arrays import Array
+from rainslope.config.designs import BASE
 from rainslope.errors import InputError
 from rainslope.files import read_json
 from rainslope.model.section import Section
@@ -39,6 +40,7 @@ class StoredRun:
             problem = f"its format, {version}, is that of a later release"
             raise InputError(out, "", problem, "Upgrade rainslope.")
         self.scenarios: list[str] = list(self.config["scenarios"])
+        self.designs = [BASE, *self.provenance.get("designs", ())]
         self.methods = [m["label"] or m["name"] for m in self.config["stability"]["method"]]
         self.summary = self._table(layout.SUMMARY, tables.SUMMARY_COLUMNS)
         self.thresholds = self._table(layout.THRESHOLDS, tables.THRESHOLD_COLUMNS, "thresholds")
@@ -75,28 +77,31 @@ class StoredRun:
         except (OSError, ValueError):
             raise InputError(path, "", "it is missing or damaged", _RUN_AGAIN) from None
 
-    def sections(self) -> Iterator["SectionResult"]:
-        """One after another, so that a region need not be held in memory."""
-        return map(self.section, self._rows[0])
+    def config_of(self, design: str) -> Record:
+        return dict(self.config | self.provenance.get("designs", {}).get(design, {}))
 
-    def section(self, name: str) -> "SectionResult":
+    def sections(self, design: str | None = BASE) -> Iterator["SectionResult"]:
+        """One after another, so that a region need not be held in memory. None is every design."""
+        return (self.section(*key) for key in self._rows[0] if design in (None, key[1]))
+
+    def section(self, name: str, design: str = BASE) -> "SectionResult":
         line = self.inputs["lines"].get(name)
-        own = (rows.get(name, []) for rows in self._rows)
-        return SectionResult(self, name, None if line is None else np.array(line), *own)
+        own = (rows.get((name, design), []) for rows in self._rows)
+        return SectionResult(self, name, design, None if line is None else np.array(line), *own)
 
     @cached_property
     def _storms(self) -> dict[str, Storm]:
         return {name: Storm.model_validate(storm) for name, storm in self.inputs["storms"].items()}
 
     @cached_property
-    def _rows(self) -> list[dict[str, list[Record]]]:
-        """Of each table, by section."""
-        grouped: list[dict[str, list[Record]]] = [{}, {}, {}]
+    def _rows(self) -> list[dict[tuple[str, str], list[Record]]]:
+        """Of each table, by section and design."""
+        grouped: list[dict[tuple[str, str], list[Record]]] = [{}, {}, {}]
         for table, rows in zip(
             (self.summary, self.thresholds, self.probability), grouped, strict=True
         ):
             for row in as_records(table):
-                rows.setdefault(row["section"], []).append(row)
+                rows.setdefault((row["section"], row["design"]), []).append(row)
         return grouped
 
     def _table(self, file: Path, columns: tuple[str, ...], key: str = "sections") -> pd.DataFrame:
@@ -111,7 +116,8 @@ class StoredRun:
         states = (self.config["thresholds"] or {}).get("antecedent", ())
         known = {"scenario": self.scenarios, "method": self.methods, "antecedent": states}
         marked = table.section[table.section.str.startswith("'")].unique()
-        known["section"] = [n[1:] for n in marked if not SectionFiles(n, self.out).folder.exists()]
+        known["section"] = [n[1:] for n in marked if not SectionFiles(n, self.out).profile.exists()]
+        known["design"], table["design"] = self.designs, table.design.replace("", BASE)
         for column in set(known) & set(table):
             table[column] = table[column].replace({tables.as_text(n): n for n in known[column]})
         return table
@@ -123,6 +129,7 @@ class SectionResult:
 
     run: StoredRun
     name: str
+    design: str
     line: Array | None
     summary: list[Record]
     _thresholds: list[Record]
@@ -130,7 +137,8 @@ class SectionResult:
 
     @property
     def files(self) -> SectionFiles:
-        return SectionFiles(self.name, self.run.out)
+        owners = self.run.inputs.get("owners", {}).get(self.design, {}).get(self.name)
+        return SectionFiles(self.name, self.run.out, owners)
 
     @cached_property
     def section(self) -> Section | None:
@@ -153,13 +161,32 @@ class SectionResult:
         self._checked(files.stability_record(method), "fs_min", scenario=scenario, method=method)
         return Assessment.read(files.surfaces(method))
 
+    def slices(
+        self, scenario: str, method: str, factored: bool = False
+    ) -> tuple[pd.DataFrame, Record] | None:
+        """The critical surface's table, with its `centre` and `support_forces`, if there is one."""
+        if self._row(scenario=scenario, method=method)["status"] != "ok":
+            return None
+        files = self.files.scenario(scenario)
+        record = self._checked(
+            files.stability_record(method), "fs_min", scenario=scenario, method=method
+        )
+        if not (surface := record.get("factored_surface" if factored else "surface")):
+            return None
+        path = files.slices(method, factored)
+        return pd.read_csv(path, dtype={"soil": str}, keep_default_na=False), surface
+
     def rows(self) -> Iterator[Record]:
         """Its rows of summary.csv, each with the list of its `warnings` too."""
         shared = _warnings(self.files.profile, self.files.mesh_record)
         for row in self.summary:
             files = self.files.scenario(row["scenario"])
             own = _warnings(files.seepage_record, files.stability_record(row["method"]))
-            yield row | {"warnings": [*dict.fromkeys(shared + own)] * (row["status"] == "ok")}
+            known = [*dict.fromkeys(shared + own)]
+            # The table has one more where the critical duration is the last that was tried.
+            more = (row["message"] or "").removeprefix("; ".join(known)).removeprefix("; ")
+            known += [more] * (row["critical_duration"] == "yes" and bool(more))
+            yield row | {"warnings": known * (row["status"] == "ok")}
 
     def threshold_rows(self) -> Iterator[Record]:
         for row in self._thresholds:

@@ -35,8 +35,9 @@ def every_input(scope: Scope) -> list[Path]:
     study = scope.study
     depth = dataset_files(files_named_in(study.bedrock and study.bedrock.depth), raster=True)
     plugins = [file for plugin in study.plugins() for file in scope.plugin_files(plugin)]
-    named = dataset_files(files_named_in(study))
-    return sorted({*named, *scope.dtm, *depth, *plugins, *scope.law_files})
+    named = dataset_files(files_named_in([one.study for one in scope.designs.values()]))
+    laws = [file for one in scope.designs.values() for file in one.law_files]
+    return sorted({*named, *scope.dtm, *depth, *plugins, *laws})
 
 
 class CheckInputs(Stage):

@@ -4,19 +4,26 @@ from collections.abc import Iterator
 from typing import Self
 
 from rainslope.config.geometry import Mesh
+from rainslope.model.mesh_outlines import Outlines, outlines_of
 from rainslope.model.section import Strata
-from rainslope.stages.base import Stage
-from rainslope.stages.scope import Scope
+from rainslope.stages.by_section import SectionStage
+from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.sections import CutSections
 
 
-class MeshSections(Stage):
-    rule = "mesh_sections"
+class MeshSections(SectionStage):
+    rule, follows = "mesh_sections", CutSections
 
     strata: Strata
     mesh: Mesh
+    works: list[Outlines]
 
     @classmethod
-    def jobs(cls, scope: Scope) -> Iterator[Self]:
-        for batch in scope.batches:
-            inputs = {"sections": [batch.file("cut_sections")]}
-            yield cls(job=batch.name, inputs=inputs, strata=scope.strata, mesh=scope.study.mesh)
+    def of_batch(cls, scope: Scope, batch: Batch) -> Iterator[Self]:
+        yield cls(
+            job=batch.job(),
+            inputs={"sections": [batch.file("cut_sections")]},
+            strata=scope.strata,
+            mesh=scope.study.mesh,
+            works=outlines_of(scope.flow.works),
+        )

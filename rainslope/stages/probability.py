@@ -8,10 +8,11 @@ from rainslope.checks.uncertainty import sampling_design
 from rainslope.config.geometry import Mesh
 from rainslope.model.flow import FlowSettings
 from rainslope.model.slope import SlopeSettings
-from rainslope.stages.base import Stage
+from rainslope.stages.by_section import SectionStage
 from rainslope.stages.inputs import storm_file
 from rainslope.stages.kernels import SEEPAGE_KERNELS
 from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.seepage import SolveSeepage
 from rainslope.stages.stability import slope_inputs, slope_settings
 from rainslope.store import layout
 from rainslope.uncertainty.variables import Design
@@ -19,12 +20,12 @@ from rainslope.uncertainty.variables import Design
 _REALIZATIONS_PER_JOB = 5
 
 
-def _sampled(scope: Scope) -> Iterator[tuple[Batch, list[str] | None, str, Design]]:
-    given, design = scope.study.probability, sampling_design(scope.study, Findings(scope.source))
-    if given and design:
-        for batch, sections in scope.batches_with(given.sections):
-            for scenario in dict.fromkeys(given.scenarios or scope.study.scenarios):
-                yield batch, sections, scenario, design
+def _sampled(scope: Scope, batch: Batch) -> Iterator[tuple[list[str] | None, str, Design]]:
+    study, given = scope.whole or scope.study, scope.study.probability
+    design = given and sampling_design(study, Findings(scope.source))
+    if given and design and (sections := scope.among(batch, given.sections)) != []:
+        for scenario in dict.fromkeys(given.scenarios or study.scenarios):
+            yield sections, scenario, design
 
 
 def _shares(design: Design) -> list[range]:
@@ -32,10 +33,10 @@ def _shares(design: Design) -> list[range]:
     return [range(part, design.realizations, count) for part in range(count)]
 
 
-class SampleRealizations(Stage):
+class SampleRealizations(SectionStage):
     """With a `min_cover`, each realization draws its own bedrock."""
 
-    rule = "sample_realizations"
+    rule, follows = "sample_realizations", SolveSeepage
 
     scenario: str
     sections: list[str] | None
@@ -47,10 +48,10 @@ class SampleRealizations(Stage):
     slope: SlopeSettings
 
     @classmethod
-    def jobs(cls, scope: Scope) -> Iterator[Self]:
+    def of_batch(cls, scope: Scope, batch: Batch) -> Iterator[Self]:
         study, method, bedrock = scope.study, scope.study.stability.method[0], scope.study.bedrock
         drawn = study.probability and study.probability.bedrock and bedrock and bedrock.boreholes
-        for batch, sections, scenario, design in _sampled(scope):
+        for sections, scenario, design in _sampled(scope, batch):
             inputs = slope_inputs(scope, method) | {
                 "sections": [batch.file("solve_seepage", scenario)],
                 "storm": [storm_file(scenario)],
@@ -72,16 +73,16 @@ class SampleRealizations(Stage):
                 )
 
 
-class EstimateProbability(Stage):
-    rule = "estimate_probability"
+class EstimateProbability(SectionStage):
+    rule, follows = "estimate_probability", SampleRealizations
 
     scenario: str
     sections: list[str] | None
     design: Design
 
     @classmethod
-    def jobs(cls, scope: Scope) -> Iterator[Self]:
-        for batch, sections, scenario, design in _sampled(scope):
+    def of_batch(cls, scope: Scope, batch: Batch) -> Iterator[Self]:
+        for sections, scenario, design in _sampled(scope, batch):
             parts = range(len(_shares(design)))
             yield cls(
                 job=batch.job(scenario),

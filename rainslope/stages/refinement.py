@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from typing import Self
 
+from rainslope.config.designs import BASE
 from rainslope.config.geometry import Mesh
 from rainslope.model.flow import FlowSettings
 from rainslope.model.slope import SlopeSettings
 from rainslope.stages.base import Stage
 from rainslope.stages.inputs import storm_file
 from rainslope.stages.kernels import SEEPAGE_KERNELS
-from rainslope.stages.scope import Scope
-from rainslope.stages.stability import slope_inputs, slope_settings
-from rainslope.store.layout import refinement_job
+from rainslope.stages.scope import Batch, Scope
+from rainslope.stages.stability import AssessStability, slope_inputs, slope_settings
+from rainslope.store.layout import Owners, refinement_job
 
 
 class RefineSections(Stage):
@@ -25,9 +26,16 @@ class RefineSections(Stage):
     mesh: Mesh
     flow: FlowSettings
     slope: SlopeSettings
+    owners: list[Owners]  # of each batch in the inputs
 
     @classmethod
     def jobs(cls, scope: Scope) -> Iterator[Self]:
+        for name, own in scope.designs.items():
+            batches = [one for one in AssessStability.batches(scope) if one.design == name]
+            yield from cls._of_design(own, batches, None if name == BASE else name)
+
+    @classmethod
+    def _of_design(cls, scope: Scope, batches: list[Batch], design: str | None) -> Iterator[Self]:
         study, given = scope.study, scope.study.refinement
         if given is None:
             return
@@ -46,11 +54,10 @@ class RefineSections(Stage):
             slope.stability = slope.stability.model_copy(update=closer)
             for scenario in study.scenarios:
                 assessed = [
-                    batch.file("assess_stability", scenario, method.title)
-                    for batch in scope.batches
+                    batch.file("assess_stability", scenario, method.title) for batch in batches
                 ]
                 yield cls(
-                    job=refinement_job(scenario, method.title),
+                    job=refinement_job(scenario, method.title, design),
                     inputs=slope_inputs(scope, method)
                     | {"sections": assessed, "storm": [storm_file(scenario)]}
                     | {"kernels": [SEEPAGE_KERNELS]},
@@ -62,6 +69,7 @@ class RefineSections(Stage):
                         update={"seepage": seepage.model_copy(update=steps)}
                     ),
                     slope=slope,
+                    owners=[b.owners | ({cls.rule: design} if design else {}) for b in batches],
                 )
 
     @property

@@ -8,6 +8,7 @@ from rainslope.checks.findings import Findings
 from rainslope.checks.uncertainty import sampling_design
 from rainslope.config.geometry import WorstSections
 from rainslope.config.inputs import Terrain
+from rainslope.model.materials import materials_of
 from rainslope.screening.runs import screen_runs
 from rainslope.screening.settings import SEEPAGE_KEYS, STABILITY_KEYS, ScreenSettings
 from rainslope.stages.base import Stage
@@ -17,7 +18,6 @@ from rainslope.stages.scope import Scope
 from rainslope.store import layout
 from rainslope.store.screening_maps import ScreenRun
 from rainslope.uncertainty.variables import Design
-from stability import Material
 
 
 class ScreenTiles(Stage):
@@ -42,7 +42,7 @@ class ScreenTiles(Stage):
             site=site.model_copy(update={"step": None}),
             strata=scope.strata,
             laws=scope.flow.laws,
-            materials={name: Material(**values) for name, values in scope.strengths.items()},
+            materials=materials_of(study),
             **{key: getattr(study.seepage, key) for key in SEEPAGE_KEYS},
             **{key: getattr(study.stability, key) for key in STABILITY_KEYS},
         )

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
 
 FORMAT_VERSION = 1
@@ -20,6 +21,9 @@ SCORES = Path("inventory_scores.json")
 BEDROCK_RASTER = Path("bedrock_depth.tif")
 BEDROCK_MODEL = Path("bedrock_model.json")
 SECTIONS = Path("sections")
+DESIGNS = Path("designs")
+DRAWINGS = Path("drawings")
+DRAWINGS_INDEX = DRAWINGS / "drawings.csv"
 SCREENING = Path("screening")
 SCREENING_SUMMARY = SCREENING / "screening.json"
 MAP_TILES = SCREENING / "map"
@@ -52,8 +56,8 @@ def job_file(rule: str, job: str) -> Path:
     return STATE / "jobs" / rule / f"{job or rule}.json"
 
 
-def refinement_job(scenario: str, method: str) -> str:
-    return f"{slug(scenario)}.{slug(method)}"
+def refinement_job(scenario: str, method: str, design: str | None) -> str:
+    return ".".join(slug(name) for name in (scenario, method, design) if name)
 
 
 def unfinished_mark(manifest: Path) -> Path:
@@ -81,45 +85,62 @@ def failure_time_raster(scenario: str) -> Path:
     return Path(f"t_failure_{slug(scenario)}.tif")
 
 
+# By rule, the design whose results count. For a rule that is not listed, the study's own do.
+Owners = dict[str, str]
+
+
 class SectionFiles:
-    def __init__(self, name: str, out: Path = Path()) -> None:
-        self.folder = out / SECTIONS / slug(name)
-        self.profile = self.folder / "profile.json"
-        self.mesh_record = self.folder / "mesh.json"
-        self.mesh = self.folder / "mesh.npz"
+    """A design has a folder of its own for the stages that it changes."""
+
+    def __init__(self, name: str, out: Path = Path(), owners: Owners | None = None) -> None:
+        self._name, self._out, self._owners = slug(name), out, owners or {}
+        self.profile = self.folder("cut_sections") / "profile.json"
+        self.mesh_record = self.folder("mesh_sections") / "mesh.json"
+        self.mesh = self.mesh_record.with_suffix(".npz")
+
+    def folder(self, rule: str) -> Path:
+        return design_folder(self._out, self._owners.get(rule)) / SECTIONS / self._name
 
     def thresholds(self, antecedent: str) -> Path:
-        return self.folder / f"thresholds_{slug(antecedent)}.json"
+        return self.folder("find_thresholds") / f"thresholds_{slug(antecedent)}.json"
 
     def scenario(self, name: str) -> "ScenarioFiles":
-        return ScenarioFiles(self.folder / slug(name))
+        return ScenarioFiles(lambda rule: self.folder(rule) / slug(name))
+
+
+def design_folder(out: Path, design: str | None) -> Path:
+    return out / DESIGNS / slug(design) if design else out
 
 
 class ScenarioFiles:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.seepage_record = folder / "seepage.json"
-        self.pressure = folder / "pressure.nc"
-        self.fields = folder / "fields.nc"
-        self.vtu = folder / "vtu"
-        self.probability = folder / "probability.csv"
-        self.probability_record = folder / "probability.json"
-        self.samples = folder / "samples.csv"
+    def __init__(self, folder: Callable[[str], Path]) -> None:
+        self._folder, self._stability = folder, folder("assess_stability")
+        self.seepage_record = folder("solve_seepage") / "seepage.json"
+        self.pressure = self.seepage_record.with_name("pressure.nc")
+        self.fields = self.seepage_record.with_name("fields.nc")
+        self.vtu = self.seepage_record.with_name("vtu")
+        self.drains = self.seepage_record.with_name("drains.csv")
+        self.probability = folder("estimate_probability") / "probability.csv"
+        self.probability_record = self.probability.with_suffix(".json")
+        self.samples = self.probability.with_name("samples.csv")
 
     def stability_record(self, method: str) -> Path:
-        return self.folder / f"stability_{slug(method)}.json"
+        return self._stability / f"stability_{slug(method)}.json"
 
     def refinement_record(self, method: str) -> Path:
-        return self.folder / f"refinement_{slug(method)}.json"
+        return self._folder("refine_sections") / f"refinement_{slug(method)}.json"
 
     def surfaces(self, method: str) -> Path:
-        return self.folder / f"stability_{slug(method)}.npz"
+        return self._stability / f"stability_{slug(method)}.npz"
 
     def fs_table(self, method: str) -> Path:
-        return self.folder / f"fs_{slug(method)}.csv"
+        return self._stability / f"fs_{slug(method)}.csv"
+
+    def slices(self, method: str, factored: bool = False) -> Path:
+        return self._stability / f"{'factored_' * factored}slices_{slug(method)}.csv"
 
     def realization_record(self, number: int) -> Path:
-        return self.folder / "realizations" / f"{number:04d}.json"
+        return self._folder("sample_realizations") / "realizations" / f"{number:04d}.json"
 
     def realization(self, number: int) -> Path:
         return self.realization_record(number).with_suffix(".npz")

@@ -26,6 +26,7 @@ BALANCE = (
     "evaporation",
     "boundary_inflow",
     "storage_change",
+    "drainage",
 )
 _CHUNK_VALUES = 250_000  # of the largest variable: so many times are written and read at once
 _COMPRESSED: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}

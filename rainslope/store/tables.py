@@ -17,19 +17,21 @@ FROM_SEEPAGE = (
 SUMMARY_COLUMNS = (
     *("section", "scenario", "method", "status", *FROM_STABILITY, "length_m", *FROM_SEEPAGE),
     *("message", "evaporation_m2", "boundary_inflow_m2", "fs_min_no_suction", "minimum_reached"),
+    *("design", "verdict", "required_fs", "factored_fs", "required_factored_fs"),
+    *("required_force_kn_m", "critical_kh", "drainage_m2", "critical_duration"),
 )
 THRESHOLD_COLUMNS = (
     *("section", "duration_h", "intensity_mm_h", "status", "antecedent", "fs_initial", "runs"),
-    *("message", "fs_withstood", "followed_h"),
+    *("message", "fs_withstood", "followed_h", "design"),
 )
 PROBABILITY_COLUMNS = (
     *("section", "scenario", "status", "probability", "probability_low", "probability_high"),
     *("fs_min_p05", "fs_min_p50", "fs_min_p95", "samples", "realizations", "failed_realizations"),
-    "message",
+    *("message", "design"),
 )
 REFINEMENT_COLUMNS = (
     *("section", "scenario", "method", "status", "fs_min", "fs_min_refined", "change_percent"),
-    *("t_failure_h", "t_failure_refined_h", "cells", "cells_refined", "message"),
+    *("t_failure_h", "t_failure_refined_h", "cells", "cells_refined", "message", "design"),
 )
 TEXT_COLUMNS = {
     "section",
@@ -39,6 +41,9 @@ TEXT_COLUMNS = {
     "message",
     "antecedent",
     "minimum_reached",
+    "design",
+    "verdict",
+    "critical_duration",
 }
 
 

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from rainslope.arrays import Array
 from rainslope.model.section import Section
 from rainslope.terrain.kriging import DepthModel
+from rainslope.terrain.sampling import given_profile
 
 _MOST_POINTS = 600
 # Root mean square. Relief of gradient g raises the FS of a slip along it by up to g squared.
@@ -23,7 +24,7 @@ def simulated_sections(
     which blocks slips that in nature pass beside it. The lower FS of the two counts.
     """
     profile = section.profile
-    x, ground = profile.ground.T
+    x, ground = section.natural_ground.T
     knots = np.linspace(x[0], x[-1], min(len(x), _MOST_POINTS))
     east, north = profile.on_map(knots).T
     relief = kriging.simulate(east, north, seed) - kriging.predict(east, north)[0]
@@ -32,7 +33,7 @@ def simulated_sections(
     sections = []
     for added in [relief] if trend is relief else [relief, trend]:
         depth = np.maximum(kriged + np.interp(x, knots, added), min_cover)
-        bedrock = np.column_stack([x, ground - depth])
+        bedrock = given_profile(profile.ground, np.column_stack([x, ground - depth])).bedrock
         sections.append(replace(section, profile=replace(profile, bedrock=bedrock)))
     return sections
 

@@ -27,7 +27,7 @@ class Histories:
 def drawn_laws(laws: dict[str, SoilLaw], design: Design, sample: Array) -> dict[str, SoilLaw]:
     drawn = {name: law.model_copy(deep=True) for name, law in laws.items()}
     for variable, value in zip(design.variables, sample.tolist(), strict=True):
-        if variable.hydraulic and variable.key in drawn[variable.soil].values:
+        if variable.soil in drawn and variable.key in drawn[variable.soil].values:
             drawn[variable.soil].values[variable.key] = value
     return drawn
 
@@ -37,7 +37,7 @@ def drawn_materials(
 ) -> dict[str, Material]:
     drawn = dict(materials)
     for variable, value in zip(design.variables, sample.tolist(), strict=True):
-        if not variable.hydraulic:
+        if variable.soil in drawn and not variable.hydraulic:
             drawn[variable.soil] = replace(drawn[variable.soil], **{variable.key: value})
     return drawn
 

@@ -76,7 +76,7 @@ def test_its_folder_opens_whole_and_unchanged_far_from_its_inputs(folder):
     assert results.slip_surfaces.fs_min.tolist() == stored.fs_min.tolist()
     assert results.history("=NA", method="mine").fs.min() == stored.fs_min[3]
     assert results.fields("A").time.values[[0, -1]].tolist() == [0, 18 * 3600]
-    assert len(results.figures) == 8
+    assert len(results.figures) == 10
     assert set(results.figures) > FIGURES
     for name in results.figures:
         results.figures[name].savefig(io.BytesIO())

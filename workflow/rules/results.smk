@@ -28,6 +28,22 @@ if plan.has("map_hazard"):
             "{params.step} --log {log:q}"
 
 
+if plan.has("export_drawings"):
+
+    rule export_drawings:
+        """Tables, sections -> drawings/NAME.dxf."""
+        input:
+            unpack(plan.inputs("export_drawings")),
+        output:
+            plan.outputs("export_drawings"),
+        log:
+            plan.log("export_drawings"),
+        params:
+            step=plan.command("export_drawings"),
+        shell:
+            "{params.step} --log {log:q}"
+
+
 rule write_report:
     """Tables, maps -> report.html."""
     input:

@@ -12,15 +12,16 @@ from rainslope.files import read_json
 from rainslope.model.history import assess
 from rainslope.model.section import Section, height
 from rainslope.model.slope import SlopeModel
+from rainslope.model.verdict import Judgement
 from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
 from rainslope.progress import Progress
 from rainslope.stages.stability import AssessStability
 from rainslope.store.assessment import Assessment
-from rainslope.store.layout import SectionFiles
 from rainslope.store.meshes import read_mesh
 from rainslope.store.records import Record, read_entries
 from rainslope.store.series import read_series
+from rainslope.store.slices import write_slices
 from rainslope.store.tables import write_table
 
 _COLUMNS = ("time_h", "fs", "slip_from_m", "slip_to_m", "slip_depth_m")
@@ -29,17 +30,16 @@ _COLUMNS = ("time_h", "fs", "slip_from_m", "slip_to_m", "slip_depth_m")
 def assess_stability(stage: AssessStability) -> None:
     label, tasks = stage.slope.stability.method[0].title, []
     for entry in read_entries(stage.inputs["sections"][0]):
-        files = SectionFiles(entry.name).scenario(stage.scenario)
-        compute, outputs = (
-            partial(_assess, entry.name, label, stage),
-            [files.surfaces(label), files.fs_table(label)],
-        )
+        files = stage.files(entry.name).scenario(stage.scenario)
+        outputs = [files.surfaces(label), files.fs_table(label)]
+        outputs += [files.slices(label), files.slices(label, factored=True)]
+        compute = partial(_assess, entry.name, label, stage)
         tasks.append(Task(entry, files.stability_record(label), compute, outputs))
-    run_batch(stage, f"stability, {stage.scenario}, {label}", tasks)
+    run_batch(stage, stage.title("stability", stage.scenario, label), tasks)
 
 
 def _assess(name: str, label: str, stage: AssessStability) -> Record:
-    section_files = SectionFiles(name)
+    section_files = stage.files(name)
     files, section = section_files.scenario(stage.scenario), Section.read(section_files.profile)
     model = SlopeModel(name, section, seepage.Mesh(**read_mesh(section_files.mesh)), stage.slope)
     (times,) = read_series(files.pressure, "time")
@@ -54,12 +54,18 @@ def _assess(name: str, label: str, stage: AssessStability) -> Record:
     assessment.write(files.surfaces(label))
     _write_fs_table(files.fs_table(label), assessment, section)
     failure, slides = notes.pop("failure"), np.isfinite(assessment.fs.min())
-    return notes | {
+    judgement, surfaces = Judgement.of(model, float(assessment.fs.min()), times, pressures), {}
+    for key, table in (("surface", notes.pop("slices")), ("factored_surface", judgement.slices)):
+        if table is not None:
+            path = files.slices(label, factored=key != "surface")
+            surfaces[key] = write_slices(path, table, model.layers.soils)
+    record = notes | {
         "fs_initial": float(assessment.fs[0]),
         "fs_min": float(assessment.fs.min()),
         "t_fs_min_h": float(times[assessment.worst] / HOUR) if slides else None,
         "t_failure_h": None if failure is None else float(failure / HOUR),
     }
+    return record | surfaces | judgement.record(record)
 
 
 def _write_fs_table(path: Path, assessment: Assessment, section: Section) -> None:

@@ -12,7 +12,7 @@ from rainslope.notices import kind_of, one_of_each_kind
 from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
 from rainslope.stages.probability import EstimateProbability
-from rainslope.store.layout import ScenarioFiles, SectionFiles
+from rainslope.store.layout import ScenarioFiles
 from rainslope.store.records import Record, read_entries, read_record
 from rainslope.store.tables import write_table
 from rainslope.uncertainty.statistics import held_to_longest, probability_interval, rank_inputs
@@ -24,13 +24,13 @@ _QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 def estimate_probability(stage: EstimateProbability) -> None:
     tasks = []
     for entry in read_entries(stage.inputs["sections"][0], stage.sections):
-        files = SectionFiles(entry.name).scenario(stage.scenario)
+        files = stage.files(entry.name).scenario(stage.scenario)
         compute, outputs = (
             partial(_estimate, files, stage.design),
             [files.probability, files.samples],
         )
         tasks.append(Task(entry, files.probability_record, compute, outputs))
-    run_batch(stage, f"probability, {stage.scenario}", tasks)
+    run_batch(stage, stage.title("probability", stage.scenario), tasks)
 
 
 def _estimate(files: ScenarioFiles, design: Design) -> Record:

@@ -11,7 +11,6 @@ from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
 from rainslope.progress import Progress
 from rainslope.stages.thresholds import FindThresholds
-from rainslope.store.layout import SectionFiles
 from rainslope.store.meshes import read_mesh
 from rainslope.store.records import Entry, Record, read_entries
 from rainslope.uncertainty import roots
@@ -22,16 +21,18 @@ def find_thresholds(stage: FindThresholds) -> None:
     tasks = [
         Task(
             entry,
-            SectionFiles(entry.name).thresholds(stage.antecedent),
+            stage.files(entry.name).thresholds(stage.antecedent),
             partial(_find, entry, stage),
         )
         for entry in read_entries(stage.inputs["sections"][0], stage.sections)
     ]
-    run_batch(stage, f"thresholds, {stage.antecedent}", tasks, effort=len(stage.durations))
+    run_batch(
+        stage, stage.title("thresholds", stage.antecedent), tasks, effort=len(stage.durations)
+    )
 
 
 def _find(entry: Entry, stage: FindThresholds) -> Record:
-    files, durations = SectionFiles(entry.name), stage.durations
+    files, durations = stage.files(entry.name), stage.durations
     section = Section.read(files.profile)
     flow = Flow(section, read_mesh(files.mesh), stage.flow, entry.traced)
     storms = DesignStorms(flow, SlopeModel(entry.name, section, flow.mesh, stage.slope))

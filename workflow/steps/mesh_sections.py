@@ -15,13 +15,13 @@ from rainslope.store.records import Record, read_entries
 def mesh_sections(stage: MeshSections) -> None:
     tasks = []
     for entry in read_entries(stage.inputs["sections"][0]):
-        files = SectionFiles(entry.name)
+        files = stage.files(entry.name)
         tasks.append(Task(entry, files.mesh_record, partial(_mesh, files, stage), [files.mesh]))
-    run_batch(stage, "mesh", tasks)
+    run_batch(stage, stage.title("mesh"), tasks)
 
 
 def _mesh(files: SectionFiles, stage: MeshSections) -> Record:
-    mesh = mesh_of(Section.read(files.profile), stage.strata, stage.mesh)
+    mesh = mesh_of(Section.read(files.profile), stage.strata, stage.mesh, stage.works)
     write_mesh(files.mesh, mesh)
     return {"cells": len(mesh.triangles), "warnings": list(mesh.warnings)}
 

@@ -9,6 +9,7 @@ from rainslope.model.flow import Flow
 from rainslope.model.flow_run import FlowRun
 from rainslope.model.history import assess
 from rainslope.model.mesh import mesh_of
+from rainslope.model.mesh_outlines import outlines_of
 from rainslope.model.section import Section
 from rainslope.model.slope import SlopeModel
 from rainslope.model.storms import Storm
@@ -26,20 +27,24 @@ from rainslope.store.series import pressure_writer, read_series
 def refine_sections(stage: RefineSections) -> None:
     storm, label = Storm.read(stage.inputs["storm"][0]), stage.slope.stability.method[0].title
     assessed = []
-    for entry in (entry for batch in stage.inputs["sections"] for entry in read_entries(batch)):
-        files = SectionFiles(entry.name).scenario(stage.scenario)
-        if not entry.failure:
-            task = Task(
-                entry, files.refinement_record(label), partial(_repeat, entry, storm, stage)
+    for manifest, owners in zip(stage.inputs["sections"], stage.owners, strict=True):
+        for entry in (entry for entry in read_entries(manifest) if not entry.failure):
+            own = SectionFiles(entry.name, owners=owners)
+            files, compute = (
+                own.scenario(stage.scenario),
+                partial(_repeat, entry, own, storm, stage),
             )
+            task = Task(entry, files.refinement_record(label), compute)
             assessed.append((read_record(files.stability_record(label))["fs_min"], task))
     tasks = [task for _, task in sorted(assessed, key=lambda pair: pair[0])[: stage.count]]
-    run_batch(stage, f"refinement, {stage.scenario}, {label}", tasks, effort=2 * stage.factor**3)
+    design = stage.owners[0].get(stage.rule)
+    title = f"refinement, {stage.scenario}, {label}" + (f", design {design}" if design else "")
+    run_batch(stage, title, tasks, effort=2 * stage.factor**3)
 
 
-def _repeat(entry: Entry, storm: Storm, stage: RefineSections) -> Record:
-    section = Section.read(SectionFiles(entry.name).profile)
-    mesh = mesh_of(section, stage.flow.strata, stage.mesh)
+def _repeat(entry: Entry, files: SectionFiles, storm: Storm, stage: RefineSections) -> Record:
+    section = Section.read(files.profile)
+    mesh = mesh_of(section, stage.flow.strata, stage.mesh, outlines_of(stage.flow.works))
     flow = Flow(section, mesh_arrays(mesh), stage.flow, entry.traced)
     run = FlowRun(flow, storm, flow.config.output_every)
     progress = Progress(f"refinement, {stage.scenario}, {entry.name}")

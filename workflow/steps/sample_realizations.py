@@ -8,6 +8,7 @@ from rainslope.arrays import Array
 from rainslope.files import atomic, read_json
 from rainslope.model.flow import Flow
 from rainslope.model.flow_run import FlowRun
+from rainslope.model.mesh_outlines import outlines_of
 from rainslope.model.section import Section
 from rainslope.model.site import kriged_depth
 from rainslope.model.slope import SlopeModel
@@ -16,7 +17,7 @@ from rainslope.notices import one_of_each_kind
 from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
 from rainslope.stages.probability import SampleRealizations
-from rainslope.store.layout import ScenarioFiles, SectionFiles
+from rainslope.store.layout import ScenarioFiles
 from rainslope.store.meshes import mesh_arrays, read_mesh
 from rainslope.store.records import Entry, Record, digest, read_entries
 from rainslope.store.series import read_series
@@ -27,16 +28,16 @@ from rainslope.uncertainty.statistics import held_to_longest
 def sample_realizations(stage: SampleRealizations) -> None:
     storm, tasks = Storm.read(stage.inputs["storm"][0]), []
     for entry in read_entries(stage.inputs["sections"][0], stage.sections):
-        files = SectionFiles(entry.name).scenario(stage.scenario)
+        files = stage.files(entry.name).scenario(stage.scenario)
         for number in stage.numbers:
             compute = partial(_realize, entry, number, storm, stage)
             record, outputs = files.realization_record(number), [files.realization(number)]
             tasks.append(Task(entry, record, compute, outputs, f"realization {number}"))
-    run_batch(stage, f"realizations, {stage.scenario}", tasks)
+    run_batch(stage, stage.title("realizations", stage.scenario), tasks)
 
 
 def _realize(entry: Entry, number: int, storm: Storm, stage: SampleRealizations) -> Record:
-    design, section_files = stage.design, SectionFiles(entry.name)
+    design, section_files = stage.design, stage.files(entry.name)
     files, inputs = section_files.scenario(stage.scenario), design.sample(number)
     laws = {"laws": drawn_laws(stage.flow.laws, design, inputs[0])}
     samples = [drawn_materials(stage.slope.materials, design, row) for row in inputs]
@@ -48,7 +49,8 @@ def _realize(entry: Entry, number: int, storm: Storm, stage: SampleRealizations)
 
         seed = int(digest(design.seed, number, entry.name)[:7], 16)
         sections = simulated_sections(section, kriged_depth(), seed, stage.min_cover)
-        meshes = [mesh_of(one, stage.flow.strata, stage.mesh) for one in sections]
+        works = outlines_of(stage.flow.works)
+        meshes = [mesh_of(one, stage.flow.strata, stage.mesh, works) for one in sections]
         meshed, new_bedrock = list(zip(sections, map(mesh_arrays, meshes), strict=True)), True
         warnings = [warning for mesh in meshes for warning in mesh.warnings]
     solved = new_bedrock or any(v.hydraulic and not v.is_certain for v in design.variables)

@@ -2,8 +2,10 @@
 
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 
 from rainslope.config.units import HOUR
+from rainslope.config.works import labels_of
 from rainslope.model.flow import Flow
 from rainslope.model.flow_run import FlowRun
 from rainslope.model.section import Section
@@ -12,7 +14,6 @@ from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
 from rainslope.progress import Progress
 from rainslope.stages.seepage import SolveSeepage
-from rainslope.store.layout import SectionFiles
 from rainslope.store.meshes import read_mesh
 from rainslope.store.records import Entry, Record, read_entries
 from rainslope.store.series import BALANCE, fields_writer, pressure_writer
@@ -21,16 +22,16 @@ from rainslope.store.series import BALANCE, fields_writer, pressure_writer
 def solve_seepage(stage: SolveSeepage) -> None:
     storm, tasks = Storm.read(stage.inputs["storm"][0]), []
     for entry in read_entries(stage.inputs["sections"][0]):
-        files = SectionFiles(entry.name).scenario(stage.scenario)
-        outputs = [files.pressure, files.fields, files.vtu]
+        files = stage.files(entry.name).scenario(stage.scenario)
+        outputs = [files.pressure, files.fields, files.vtu, files.drains]
         tasks.append(
             Task(entry, files.seepage_record, partial(_solve, entry, storm, stage), outputs)
         )
-    run_batch(stage, f"seepage, {stage.scenario}", tasks)
+    run_batch(stage, stage.title("seepage", stage.scenario), tasks)
 
 
 def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
-    section_files = SectionFiles(entry.name)
+    section_files = stage.files(entry.name)
     files, section = section_files.scenario(stage.scenario), Section.read(section_files.profile)
     flow = Flow(section, read_mesh(section_files.mesh), stage.flow, entry.traced)
     run = FlowRun(flow, storm, flow.config.output_every)
@@ -43,11 +44,15 @@ def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
             from rainslope.store.vtu import vtu_writer
 
             writers += [stack.enter_context(vtu_writer(files.vtu, flow.mesh))]
+        discharges = []
         for state in run:
+            discharges.append([state.time / HOUR, *(1000 * state.drain_discharge)])
             for write in writers:
                 write(state)
             progress(state.time / HOUR, max(storm.ends, state.time) / HOUR, "h")
         record = run.record()
+    if flow.drains:
+        _write_drains(files.drains, labels_of(flow.drains), discharges)
     return {f"{term}_m2": float(getattr(state.balance, term)) for term in BALANCE} | {
         "balance_error": float(state.balance.error),
         "steps": int(state.steps),
@@ -55,6 +60,13 @@ def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
         "gauge": storm.nearest_gauge(section.profile),
         **record,
     }
+
+
+def _write_drains(path: Path, names: list[str], rows: list[list[float]]) -> None:
+    from rainslope.store.tables import write_table  # only here, since it loads pandas
+
+    columns = ["time_h", *(f"{name} (l/s per m)" for name in names)]
+    write_table(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))
 
 
 if __name__ == "__main__":

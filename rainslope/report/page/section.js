@@ -173,6 +173,6 @@ for (const view of document.querySelectorAll(".view")) {
   slider.addEventListener("input", show);
   show();
   view.querySelector(".player").hidden = false;
-  view.querySelector("details").open = false;
+  view.querySelectorAll("details").forEach((still) => (still.open = false));
 }
 addEventListener("beforeprint", () => document.querySelectorAll(".view details").forEach((still) => (still.open = true)));

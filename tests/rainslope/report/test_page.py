@@ -70,6 +70,7 @@ def test_a_measured_depth_to_water_is_compared_as_head_at_the_tip(out):
     assert "computed less measured is +0.20 m" in (out / "report.html").read_text(encoding="utf-8")
     assert {path.name.split(".")[0] for path in (out / "figures").iterdir()} == {
         "section",
+        "drawing",
         "piezometer",
     }
     assert read_series(next(out.glob("sections/*/storm/pressure.nc")), "rain")[0][
