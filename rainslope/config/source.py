@@ -158,10 +158,11 @@ def _merge(into: dict[str, Any], later: dict[str, Any], key: Key, into_lists: bo
     for name, value in later.items():
         held = into.get(name)
         held = into[name] = _as_mapping(name, held) if isinstance(value, dict) else held
-        # Another distribution, or another code's factors, keeps nothing of the earlier one.
-        marker = "name" if name == "partial_factors" else "distribution"
-        is_whole = isinstance(value, dict) and marker in value
-        if isinstance(value, dict) and isinstance(held, dict) and not (into_lists and is_whole):
+        if (
+            isinstance(value, dict)
+            and isinstance(held, dict)
+            and not (into_lists and _stands_alone(name, value, held))
+        ):
             _merge(held, value, (*key, name), into_lists)
         elif isinstance(value, dict) and isinstance(held, list) and into_lists:
             items = {str(position): item for position, item in enumerate(held)}
@@ -169,6 +170,13 @@ def _merge(into: dict[str, Any], later: dict[str, Any], key: Key, into_lists: bo
             held[:] = items.values()
         else:
             into[name] = value
+
+
+def _stands_alone(name: str, value: dict[str, Any], held: dict[str, Any]) -> bool:
+    """Another distribution, code or form of roots keeps nothing of the earlier one."""
+    if name == "roots":
+        return bool({"file", "classes"} & set(value)) != ("file" in held)
+    return ("name" if name == "partial_factors" else "distribution") in value
 
 
 def _placed(value: Any, folder: Path) -> Any:

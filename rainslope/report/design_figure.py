@@ -27,13 +27,20 @@ class Alternative:
     row: Record
 
     @property
+    def _by_first_method(self) -> bool:
+        """Thresholds and probability use only that one."""
+        return bool(self.row["method"] == self.result.run.methods[0])
+
+    @property
     def thresholds(self) -> list[Record]:
-        return [row for row in self.result.threshold_rows() if row["antecedent"] == "initial"]
+        rows = self.result.threshold_rows() if self._by_first_method else ()
+        return [row for row in rows if row["antecedent"] == "initial"]
 
     @property
     def probability(self) -> Record | None:
-        rows = (row for row in self.result.probability_rows() if row["status"] == "ok")
-        return next((row for row in rows if row["scenario"] == self.row["scenario"]), None)
+        rows = self.result.probability_rows() if self._by_first_method else ()
+        own = (row for row in rows if row["scenario"] == self.row["scenario"])
+        return next((row for row in own if row["status"] == "ok"), None)
 
     @property
     def drains(self) -> pd.DataFrame | None:

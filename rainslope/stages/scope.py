@@ -47,8 +47,8 @@ class Batch:
         return ".".join([self.name, *(slug(str(part)) for part in named)])
 
     def may_hold(self, section: str | None) -> bool:
-        """None stands for every section. Only a drawn one is ever named for itself."""
-        return section is None or section in self.named or bool(self.share)
+        """Of a drawn section's name. None stands for every section."""
+        return section is None or section in self.named or bool(self.share and not self.traced)
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,10 @@ def _concerning(batch: Batch, study: Study) -> Study:
         ]
         for key, items in own(study, "works", "lenses").items()
     }
-    loads = own(study.stability, "surcharges", "line_loads") | by_section(study.stability)
+    keys = (
+        ("line_loads",) if batch.traced else ("line_loads", "surcharges")
+    )  # which may name either
+    loads = own(study.stability, *keys) | by_section(study.stability)
     return study.model_copy(
         update=built
         | {"stability": study.stability.model_copy(update=loads)}

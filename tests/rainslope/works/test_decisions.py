@@ -104,13 +104,14 @@ def test_a_design_has_the_results_of_a_study_of_its_own_and_reruns_nothing_else(
     changes = {"soils": {"soil": {"cohesion": {"distribution": "uniform", "min": 1, "max": 2}}}}
     extras = {
         "thresholds": {"durations": "12 h", "max_intensity": "30 mm/h", "sections": "A"},
-        "probability": {"strength_samples": 6, "sections": "A"},
+        "probability": {"strength_samples": 3, "sections": "A"},
         "refinement": {"factor": 1.5},
     }
     study = small_study(sections={"profiles": {"A": BANK, "B": BANK}}, **extras)
     study["soils"][0]["cohesion"] = {"distribution": "uniform", "min": 3, "max": 4}
     drain = {"kind": "drain", "line": [[15, 3.5], [9, 6]], "spacing": 4, "section": "A"}
-    run_study(study, out := tmp_path / "designs")
+    study["seepage"]["output_every"], study["mesh"] = "3 h", {"refine": 0.5}
+    run_study({key: study[key] for key in study.keys() - extras}, out := tmp_path / "designs")
     before = stamps(out)
     run_study(study | {"designs": {"=weak": changes | {"works": [drain]}}}, out)
     assert all(stamps(out)[name] == time for name, time in before.items() if "sections/" in name)

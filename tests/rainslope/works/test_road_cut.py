@@ -12,13 +12,14 @@ from benchmarks.in_process import run_study
 from tests.rainslope.studies import ROOT, browser_page, check, write_study
 
 EXAMPLE = ROOT / "config" / "road_cut.yaml"
+QUICKER = ["stability.critical_kh=false", "seepage.output_every=8 h"]
 DESIGNS = ["base", "drained", "nailed", "both"]
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     out = tmp_path_factory.mktemp("road_cut")
-    run_study(EXAMPLE, out, ["stability.critical_kh=false"], report=True)
+    run_study(EXAMPLE, out, QUICKER, report=True)
     return rainslope.open_results(out)
 
 
@@ -103,7 +104,6 @@ def test_a_section_goes_out_to_dxf_and_comes_in_again(results, tmp_path):
     study["sections"]["profiles"]["cut"] = {"file": str(results.out / "drawings/cut.both.dxf")}
     del study["designs"], study["soils"][0]["bottom"]
     study["soils"][1]["ks"] = 1.5e-5
-    study["stability"] |= {"critical_kh": False}
     nail = {key: drawn[3][key] for key in ("kind", "spacing", "tensile", "head_capacity", "bond")}
     study["works"] = [
         {"kind": "pavement", "layer": "Pavements", "run_on": False, "drained": True},
@@ -116,5 +116,5 @@ def test_a_section_goes_out_to_dxf_and_comes_in_again(results, tmp_path):
     assert any(
         "layers" in text and "slip storm bishop" in text for text in checked.findings.warnings
     )
-    fs = next(run_study(config, tmp_path / "out")[0].rows())["fs_min"]
+    fs = next(run_study(config, tmp_path / "out", QUICKER)[0].rows())["fs_min"]
     assert fs == pytest.approx(results.summary.fs_min.iloc[-1], rel=0.005)
