@@ -16,24 +16,38 @@ from rainslope.pipeline.plan import Plan
 from rainslope.pipeline.planner import make_plan
 from rainslope.pipeline.settings_files import has_run
 from rainslope.pipeline.step import run_job
+from rainslope.results.calibrated import CalibrationResults
 from rainslope.results.stored import SectionResult, StoredRun
 from rainslope.terrain.mesh_system import require_gmsh
 
-_PICTURES = ("map_hazard", "write_report", "export_drawings")
+_PICTURES = ("map_hazard", "write_report", "export_drawings", "report_calibration")
 
 
 def run_study(
     study: dict[str, Any] | Path, out: Path, overrides: Sequence[str] = (), report: bool = False
 ) -> list[SectionResult]:
     """Every stage up to the tables, or the report. As in a real run, `out` keeps what it holds."""
+    _run(study, out, overrides, report, "run")
+    return list(StoredRun(out).sections())
+
+
+def calibrate_study(
+    study: dict[str, Any] | Path, out: Path, overrides: Sequence[str] = (), report: bool = False
+) -> CalibrationResults:
+    _run(study, out, overrides, report, "calibrate")
+    return CalibrationResults(out)
+
+
+def _run(
+    study: dict[str, Any] | Path, out: Path, overrides: Sequence[str], report: bool, command: str
+) -> None:
     out.mkdir(parents=True, exist_ok=True)
     if isinstance(study, dict):
         (out / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
     config = out / "study.yaml" if isinstance(study, dict) else study
     source = Source.read(config.absolute()).with_overrides(overrides)
     with contextlib.chdir(out), contextlib.redirect_stderr(io.StringIO()):
-        _run_jobs(make_plan(source, Path()), report)
-    return list(StoredRun(out).sections())
+        _run_jobs(make_plan(source, Path(), command=command), report)
 
 
 def _run_jobs(plan: Plan, report: bool) -> None:

@@ -11,15 +11,26 @@ from rainslope import bundle
 from rainslope.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from rainslope.api import Results, open_results, run
+    from rainslope.api import CalibrationResults, Results, calibrate, open_results, run
     from rainslope.config.study import load_study
 
-__all__ = ["SNAKEFILE", "InputError", "Results", "RunError", "load_study", "open_results", "run"]
+__all__ = [
+    "SNAKEFILE",
+    "CalibrationResults",
+    "InputError",
+    "Results",
+    "RunError",
+    "calibrate",
+    "load_study",
+    "open_results",
+    "run",
+]
 
 SNAKEFILE = str(bundle.SNAKEFILE)  # for `module rainslope: snakefile: ...`
 
 # Loaded on first use, so that `rainslope --help` and each job start quickly.
-_HOMES = {"Results": "api", "open_results": "api", "run": "api", "load_study": "config.study"}
+_HOMES = dict.fromkeys(("CalibrationResults", "Results", "calibrate", "open_results", "run"), "api")
+_HOMES["load_study"] = "config.study"
 
 
 def __getattr__(name: str) -> Any:

@@ -18,8 +18,9 @@ from rainslope.errors import InputError, RunError, files_as_input_errors
 from rainslope.files import read_json
 from rainslope.pipeline import launch
 from rainslope.progress import say
+from rainslope.results.calibrated import CalibrationResults
 from rainslope.results.stored import SectionResult, StoredRun
-from rainslope.store import layout
+from rainslope.store import layout, tables
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -62,7 +63,35 @@ def run(
     RunError
         If the run ends without tables.
     """
-    folder, lines = Path(out), list[str]()
+    status = _launch("run", study, folder := Path(out), cores, overrides, quiet)
+    failures = read_json(folder / layout.OUTCOME)["failures"]
+    if failures or status:
+        cause = failures[0] if failures else f"a job failed; see {folder / layout.LOGS}"
+        warnings.warn(f"Some results are missing, so a lower FS may exist. {cause}", stacklevel=2)
+    return Results(folder)
+
+
+def calibrate(
+    study: str | os.PathLike[str] | Mapping[str, Any] | Study,
+    out: str | os.PathLike[str] = "results",
+    cores: int | None = None,
+    overrides: Mapping[str, Any] | Sequence[str] = (),
+    quiet: bool = False,
+) -> CalibrationResults:
+    """Fit a study as `rainslope calibrate` does. The parameters and errors are those of `run`."""
+    _launch("calibrate", study, Path(out), cores, overrides, quiet)
+    return CalibrationResults(out)
+
+
+def _launch(
+    command: str,
+    study: str | os.PathLike[str] | Mapping[str, Any] | Study,
+    folder: Path,
+    cores: int | None,
+    overrides: Mapping[str, Any] | Sequence[str],
+    quiet: bool,
+) -> int:
+    lines: list[str] = []
     if cores is not None and not (cores >= 1 and cores == int(cores)):
         raise InputError("cores", "", f"{cores} is no number of cores", "Give 1 or more.")
     if isinstance(overrides, Mapping):
@@ -79,15 +108,11 @@ def run(
         values = study.as_given() if isinstance(study, Study) else study
         source = Source.of(values) if isinstance(values, Mapping) else Source.read(Path(values))
         source.with_overrides([overrides] if isinstance(overrides, str) else overrides)
-        status = launch.launch(lambda: source, folder, cores and int(cores), tell=tell)
-    if not launch.is_summarized(folder):
+        status = launch.launch(lambda: source, folder, cores and int(cores), (), tell, command)
+    if not launch.is_summarized(folder, command):
         cause = "\n".join([line for line in lines if line.startswith("Error")] or lines[-10:])
         raise RunError(f"The run did not finish; see {folder / layout.LOGS}.\n{cause}")
-    failures = read_json(folder / layout.OUTCOME)["failures"]
-    if failures or status:
-        cause = failures[0] if failures else f"a job failed; see {folder / layout.LOGS}"
-        warnings.warn(f"Some results are missing, so a lower FS may exist. {cause}", stacklevel=2)
-    return Results(folder)
+    return status
 
 
 def open_results(out: str | os.PathLike[str] = "results") -> "Results":
@@ -133,6 +158,12 @@ class Results:
         rows, failed = len(self.summary), (self.summary.status != "ok").sum()
         lowest = self.summary.fs_min.min()
         return f"<Results in {self.out}: {rows} rows, {failed} failed, lowest FS {lowest:.3f}>"
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """Pressure, water content and FS through time at the study's `points`."""
+        path = self.out / layout.POINTS if self.config.get("points") else None
+        return tables.read_table(path, tables.POINT_COLUMNS)
 
     @cached_property
     def sections(self) -> "GeoDataFrame":

@@ -33,6 +33,14 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="a.b=value", help="Override a config key. May be repeated."),
 ]
+SnakemakeOptions = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[-- SNAKEMAKE OPTIONS]", help="For example -- --dry-run."),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
+Cores = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default all.")
+]
 
 
 def _source(config: Path, overrides: list[str] | None) -> "Source":
@@ -88,7 +96,7 @@ def check(config: Config, overrides: Overrides = None) -> None:
     from rainslope.checks.study import check_study
 
     with plain_errors(config.parent):
-        checked = check_study(_source(config, overrides))
+        checked = check_study(_source(config, overrides), "check")
     findings = checked.findings
     topics = findings.understood | {"Size of the job": job_size(checked)}
     for topic, lines in (topics | {"Warnings": findings.warnings or ["none"]}).items():
@@ -98,28 +106,47 @@ def check(config: Config, overrides: Overrides = None) -> None:
 @app.command()
 def run(
     config: Config,
-    snakemake_options: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[-- SNAKEMAKE OPTIONS]", help="For example -- --dry-run."),
-    ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path("results"),
-    cores: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default all.")
-    ] = None,
+    snakemake_options: SnakemakeOptions = None,
+    out: Out = Path("results"),
+    cores: Cores = None,
     overrides: Overrides = None,
 ) -> None:
     """Run a study. Only what is new, changed or failed is computed."""
-    from rainslope.pipeline import launch
+    _launch("run", config, overrides, out, cores, snakemake_options or [])
+
+
+@app.command()
+def calibrate(
+    config: Config,
+    snakemake_options: SnakemakeOptions = None,
+    out: Out = Path("results"),
+    cores: Cores = None,
+    overrides: Overrides = None,
+) -> None:
+    """Fit a study's values to its sensors, failures or landslide inventory."""
+    _launch("calibrate", config, overrides, out, cores, snakemake_options or [])
+
+
+def _launch(
+    command: str,
+    config: Path,
+    overrides: list[str] | None,
+    out: Path,
+    cores: int | None,
+    options: list[str],
+) -> None:
+    from rainslope.pipeline import launch, outcome
 
     for ending in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(ending) is signal.SIG_DFL:  # nohup's choice stands
             signal.signal(ending, lambda number, frame: sys.exit(128 + number))
-    options = snakemake_options or ()
     with plain_errors(out):
-        status = launch.launch(lambda: _source(config, overrides), out, cores, options)
+        status = launch.launch(
+            lambda: _source(config, overrides), out, cores, options, say, command
+        )
         if launch.stops_short(options):
             raise typer.Exit(min(abs(status), 2))
-        failures = launch.announce(out)
+        failures = (outcome.announce if command == "run" else outcome.announce_calibration)(out)
     if status:
         say(f"The run did not finish. The cause is above, and in {out / layout.LOGS}.")
     raise typer.Exit(1 if status else failures)

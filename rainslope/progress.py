@@ -21,6 +21,9 @@ class Progress:
         self.label, self.last = label, time.monotonic()
 
     def __call__(self, done: float, total: float, unit: str) -> None:
+        self.tell(f"{done:.4g} of {total:.4g} {unit}")
+
+    def tell(self, text: str) -> None:
         if time.monotonic() - self.last >= _QUIET_SECONDS:
             self.last = time.monotonic()
-            say(f"  {self.label}: {done:.4g} of {total:.4g} {unit}")
+            say(f"  {self.label}: {text}")

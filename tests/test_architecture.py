@@ -14,7 +14,8 @@ APPLICATION = {"rainslope", "workflow", "snakemake", "rasterio", "geopandas", "p
 PARTS = [
     *("arrays", "bundle", "notices", "progress", "files", "datasets", "errors", "text"),
     *("config", "readers", "terrain", "store", "model", "uncertainty", "screening", "checks"),
-    *("stages", "pipeline", "results", "report", "paper", "system_setup", "api", "cli", "__main__"),
+    *("stages", "pipeline", "calibration", "results", "report", "paper", "system_setup", "api"),
+    *("cli", "__main__"),
 ]
 SOURCES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(

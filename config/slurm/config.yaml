@@ -31,6 +31,14 @@ set-threads:
   summarize: 1
   map_hazard: 1
   write_report: 1
+  export_points: 1
+  store_states: 1
+  start_calibration: 1
+  run_trials: 1
+  fit_parameters: 1
+  propose_trials: 1
+  summarize_calibration: 1
+  report_calibration: 1
 
 # Memory in MB and run time in minutes. A job that runs out of time keeps its finished sections.
 set-resources:
@@ -52,3 +60,11 @@ set-resources:
   summarize: {mem_mb: 2000, runtime: 60}
   map_hazard: {mem_mb: 4000, runtime: 240}
   write_report: {mem_mb: 4000, runtime: 60}
+  export_points: {mem_mb: 4000, runtime: 120}
+  store_states: {mem_mb: 4000, runtime: 120}
+  start_calibration: {mem_mb: 4000, runtime: 120}
+  run_trials: {mem_mb: 4000, runtime: 720}
+  fit_parameters: {mem_mb: 4000, runtime: 720}
+  propose_trials: {mem_mb: 4000, runtime: 120}
+  summarize_calibration: {mem_mb: 4000, runtime: 120}
+  report_calibration: {mem_mb: 4000, runtime: 120}

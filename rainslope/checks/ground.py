@@ -204,6 +204,13 @@ def _check_classes(
         raise InputError(file.file, "", f"no {what} are given for {', '.join(missing[:20])}", cure)
 
 
+def random_ground(dtm: "Raster") -> np.ndarray:
+    """Points (x, y) where the DTM has data."""
+    corners = np.reshape(dtm.bounds, (2, 2))
+    points = np.random.default_rng(0).uniform(corners[0], corners[1], (_BACKGROUND_POINTS, 2))
+    return points[np.isfinite(dtm.sample(*points.T))]
+
+
 def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Record | None:
     if study.inventory is None:
         return None
@@ -214,9 +221,7 @@ def _inventory(study: Study, dtm: "Raster", findings: Findings) -> Record | None
     x, y, slid = points.x, points.y, points.landslide
     background = bool(slid.all())
     if background:
-        corners = np.reshape(dtm.bounds, (2, 2))
-        extra = np.random.default_rng(0).uniform(corners[0], corners[1], (_BACKGROUND_POINTS, 2))
-        extra = extra[np.isfinite(dtm.sample(*extra.T))]
+        extra = random_ground(dtm)
         if points.scars:
             import shapely
 

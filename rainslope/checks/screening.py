@@ -87,7 +87,7 @@ def _name_unused_keys(study: Study, findings: Findings) -> None:
         for part, used in (("seepage", SEEPAGE_KEYS), ("stability", (*STABILITY_KEYS, "water")))
         for key in sorted(getattr(study, part).model_fields_set - set(used))
     ]
-    unused += [key for key in ("mesh", "piezometers") if key in study.model_fields_set]
+    unused += ["mesh"] * ("mesh" in study.model_fields_set)
     if study.sections.any:
         unused = [key for key in unused if key.endswith(_CHANGING_FS)]
     unused += [key for key in ("works", "lenses", "designs") if getattr(study, key)]

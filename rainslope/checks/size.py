@@ -2,10 +2,12 @@
 
 from collections import Counter
 
+from rainslope.checks.inventory_sample import inventory_scenario
 from rainslope.checks.study import CheckedStudy
 from rainslope.screening.runs import screen_runs
 
 _RUNS_PER_THRESHOLD = 7
+_STEPS_OF_A_SEARCH = 10
 
 
 def job_size(checked: CheckedStudy) -> list[str]:
@@ -23,6 +25,10 @@ def job_size(checked: CheckedStudy) -> list[str]:
         lines += [f"and {runs['threshold']} threshold map(s), each costing about 20 storms"]
     if runs["probability"] and checked.design:
         lines += [f"and {runs['probability'] * checked.design.realizations} storms for probability"]
+    if given := study.calibration:
+        searches = given.starts + 1 + given.folds * bool(inventory_scenario(study))
+        trials = _STEPS_OF_A_SEARCH * searches * (len(given.parameters) + 1) + 2 * given.members
+        lines += [f"calibration: about {trials:,} trials, each a run of what was observed"]
     if not study.sections.any:
         return lines
     worst = study.sections.worst

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from rainslope.checks.ensemble import require_ensemble_to_fit
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground, check_class_maps, read_ground, read_profiles
 from rainslope.checks.places import check_places
 from rainslope.checks.screening import check_screening
+from rainslope.checks.sensors import Places
 from rainslope.checks.uncertainty import describe_variables, sampling_design
-from rainslope.checks.weather import read_piezometers, read_storms
+from rainslope.checks.weather import read_storms
 from rainslope.config.base import OnSections
 from rainslope.config.designs import DesignSource
 from rainslope.config.messages import nearest
@@ -17,6 +19,7 @@ from rainslope.config.study import Study, designs_of, validate
 from rainslope.config.unit_mistakes import likely_unit_mistakes
 from rainslope.config.units import DAY
 from rainslope.config.works import Bar, Pile
+from rainslope.model.observations import Observations
 from rainslope.model.storms import Storm
 from rainslope.store.layout import slug
 from rainslope.store.records import Record
@@ -32,13 +35,24 @@ class CheckedStudy:
     findings: Findings
     ground: Ground
     storms: dict[str, Storm]
-    piezometers: dict[str, Record]
+    sensors: dict[str, Record]
+    points: dict[str, Record]
     design: Design | None
+    observations: Observations | None
 
 
-def check_study(source: Source) -> CheckedStudy:
+def check_study(source: Source, command: str = "run") -> CheckedStudy:
     """Validate the config and read every file that it names. Raises InputError."""
     study, findings = validate(source), Findings(source)
+    if command == "calibrate":
+        require_calibration(study, source)
+    if study.calibration and command == "run":
+        findings.warn(
+            "`calibration` is for `rainslope calibrate`. A run takes the values as they are."
+        )
+    given = study
+    if study.calibration and command != "run":  # its ensemble may be yet to come
+        study = study.model_copy(update={"probability": None})
     for path in dict.fromkeys([source.path, *source.files.values()]):
         if source.lines and path.is_file() and not is_unicode(path):
             findings.warn(
@@ -50,15 +64,27 @@ def check_study(source: Source) -> CheckedStudy:
     _check_placed(study, ground, findings)
     _describe_soils(study, findings)
     storms = read_storms(study, ground, findings)
-    piezometers = read_piezometers(study, ground, storms, findings)
+    places = Places(study, ground, findings)
+    sensors, points = places.sensors(storms), places.points()
     _describe_seepage(study, findings)
     _check_methods(study, findings)
     for name, changed in list(designs_of(study).items())[1:]:
-        _check_design(name, changed, ground, findings)
+        _check_design(name, study, changed, ground, findings)
     check_screening(study, ground, findings)
-    if design := sampling_design(study, findings):
+    if design := sampling_design(study, findings) if study is given else None:
         describe_variables(study, design, findings)
-    return CheckedStudy(study, findings, ground, storms, piezometers, design)
+    observations = None
+    if study.calibration:
+        from rainslope.checks.calibration import check_calibration
+
+        observations = check_calibration(study, ground, storms, sensors, findings)
+    return CheckedStudy(given, findings, ground, storms, sensors, points, design, observations)
+
+
+def require_calibration(study: Study, source: Source) -> None:
+    if study.calibration is None:
+        cure = "Add calibration: {parameters: {soils.NAME.ks: {min: 1e-6, max: 1e-3}}}."
+        raise source.error(("calibration",), "this key is missing", cure)
 
 
 def _check_placed(study: Study, ground: Ground, findings: Findings) -> None:
@@ -69,7 +95,9 @@ def _check_placed(study: Study, ground: Ground, findings: Findings) -> None:
         check_works(study, ground, findings)
 
 
-def _check_design(name: str, design: Study, ground: Ground, findings: Findings) -> None:
+def _check_design(
+    name: str, study: Study, design: Study, ground: Ground, findings: Findings
+) -> None:
     """As the study was checked. Only what is new is said."""
     own = Findings(source := DesignSource.within(findings.source, name))
     ground = replace(ground, profiles=read_profiles(design, own))
@@ -80,6 +108,7 @@ def _check_design(name: str, design: Study, ground: Ground, findings: Findings) 
     _describe_soils(design, own)
     _describe_seepage(design, own)
     _check_methods(design, own)
+    require_ensemble_to_fit(study, design, own)
     if sampling := sampling_design(design, own):
         describe_variables(design, sampling, own)
     changed = ", ".join(sorted(source.changes)) or "nothing"
@@ -186,7 +215,8 @@ def _describe_seepage(study: Study, findings: Findings) -> None:
             findings.note(
                 topic, f"{name} has its own {', '.join(own.given(*type(own).model_fields))}"
             )
-    if "initial" not in config.model_fields_set and study.stability.water == "computed":
+    is_used = study.thresholds or not all(map(study.stored_start, study.scenarios))
+    if is_used and "initial" not in config.model_fields_set and study.stability.water == "computed":
         findings.warn(f"seepage.initial is not set, so the slope is assumed to start {state}.")
     states = [initial, *(study.thresholds.antecedent.values() if study.thresholds else ())]
     very_dry = any(s.recharge is not None and s.recharge < _LEAST_USUAL_RECHARGE for s in states)

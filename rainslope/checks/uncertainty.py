@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from rainslope.arrays import Array
+from rainslope.checks.ensemble import read_ensemble
 from rainslope.checks.findings import Findings
 from rainslope.config.distributions import Distribution
 from rainslope.config.messages import nearest
+from rainslope.config.parameters import Parameter, column_of, number_at, with_values
 from rainslope.config.soils import HYDRAULIC, POSSIBLE, STRENGTH, Soil
 from rainslope.config.study import Study
 from rainslope.uncertainty.variables import Design, Variable
@@ -29,12 +32,25 @@ def sampling_design(study: Study, findings: Findings) -> Design | None:
         if uncertain:
             findings.warn("Without `probability: {}`, only each distribution's mean is used.")
         return None
-    variables = [_truncated(_stated(soil, key), soil) for soil, key in uncertain]
+    parameters, members = read_ensemble(study, findings)
+    drawn, members = _from_ensemble(study, parameters, members)
+    fitted = [(soil.name, p.keys[0][-1]) for p in parameters if (soil := p.soil_in(study))]
+    for name, key in (pair for pair in fitted if (soils[pair[0]], pair[1]) in uncertain):
+        findings.warn(f"{name}.{key} comes from the ensemble, and its distribution is not used.")
+    stated = [(soil, key) for soil, key in uncertain if (soil.name, key) not in fitted]
+    variables = [_truncated(_stated(soil, key), soil) for soil, key in stated] + drawn
     draws_bedrock = bool(given.bedrock and study.bedrock and study.bedrock.boreholes)
     if not variables and not draws_bedrock:
-        cure = "Give a soil parameter as a distribution, or the bedrock as boreholes."
+        cure = "Give a soil parameter as a distribution, an ensemble, or boreholes."
         raise findings.source.error(("probability",), "nothing is uncertain", cure)
     solves = draws_bedrock or any(variable.hydraulic for variable in variables)
+    for name in filter(study.stored_start, given.scenarios or study.scenarios):
+        if draws_bedrock or any(p.keys[0][0] in ("bedrock", "sections") for p in parameters):
+            problem = f"'{name}' starts from a stored state, which has one bedrock"
+            cure = "Set probability.bedrock: false, or start from a scenario of this study."
+            raise findings.source.error(("probability",), problem, cure)
+        if solves:
+            findings.warn(f"Every realization of {name} starts from the same stored state.")
     realizations = given.realizations if solves else 1
     samples = given.strength_samples if not all(v.hydraulic for v in variables) else 1
     findings.note(
@@ -42,8 +58,25 @@ def sampling_design(study: Study, findings: Findings) -> Design | None:
         f"{realizations} seepage solutions with {samples} strength samples each, seed {given.seed}",
         "bedrock by conditional simulation" if draws_bedrock else "bedrock as in the study",
     )
-    correlation = _correlation(study, [v.name for v in variables], findings)
-    return Design(variables, correlation, realizations, samples, given.seed)
+    correlation = _correlation(study, [v.name for v in variables[: len(stated)]], findings)
+    return Design(variables, correlation, realizations, samples, given.seed, members.tolist())
+
+
+def _from_ensemble(
+    study: Study, parameters: list[Parameter], members: Array
+) -> tuple[list[Variable], Array]:
+    """Strengths alone are samples on one seepage solution. Else each member is a realization."""
+    are_samples, variables = all(one.is_strength(study) for one in parameters), []
+    for parameter, values in zip(parameters, members.T, strict=True):
+        soil, key = "", column_of(parameter)
+        if are_samples and (holder := parameter.soil_in(study)):
+            soil, key, largest = holder.name, str(parameter.keys[0][-1]), values.max() or 1
+            values *= (
+                number_at(with_values(study, {parameter: largest}), parameter.keys[0]) / largest
+            )
+        spread = float(values.mean()), None, None, float(values.min()), float(values.max())
+        variables.append(Variable(soil, key, not are_samples, "ensemble", *spread))
+    return variables, members
 
 
 def _stated(soil: Soil, key: str) -> Variable:
@@ -69,6 +102,10 @@ def _truncated(stated: Variable, soil: Soil) -> Variable:
 def describe_variables(study: Study, design: Design, findings: Findings) -> None:
     soils = {soil.name: soil for _, _, soil in study.all_soils()}
     for variable in design.variables:
+        if variable.distribution == "ensemble":
+            spread = f"{len(design.members)} members, {variable.low:.4g} to {variable.high:.4g}"
+            findings.note("Probability", f"{variable.name}: from an ensemble of {spread}")
+            continue
         stated = _stated(soils[variable.soil], variable.key)
         line = f"{variable.name}: {stated.distribution}, mean {stated.mean:g}"
         if not stated.is_certain:

@@ -1,34 +1,49 @@
-"""Reads each scenario's rain, and the piezometer records that go with it."""
+"""Reads each scenario's rain."""
 
-from datetime import datetime
-from typing import TYPE_CHECKING
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import seepage
 from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground
-from rainslope.config.analyses import Piezometer
 from rainslope.config.design_rain import DesignRain
+from rainslope.config.designs import BASE
 from rainslope.config.inputs import RainFile
-from rainslope.config.messages import nearest
-from rainslope.config.scenarios import ConstantRain, Gauge, GaugeNetwork, RainGrid, Scenario
+from rainslope.config.scenarios import (
+    ConstantRain,
+    Gauge,
+    GaugeNetwork,
+    RainGrid,
+    Scenario,
+    StoredState,
+)
 from rainslope.config.study import Study
-from rainslope.config.units import HOUR
+from rainslope.config.units import DAY, HOUR
 from rainslope.model.storms import Hyetograph, Storm
-from rainslope.store.records import Record
+from rainslope.store.states import about_states
 
 if TYPE_CHECKING:
     from rainslope.readers.raster import Raster
 
 MAX_OUTPUT_TIMES = 200_000
 MAX_FIXED_STEPS = 5_000_000
+_LONGEST_OVERSIGHT = 30 * DAY  # a later storm is taken to be chosen, and not to follow on
 
 
 def read_storms(study: Study, ground: Ground, findings: Findings) -> dict[str, Storm]:
-    storms = {}
-    for name, scenario in study.scenarios.items():
-        storm = storms[name] = read_storm(name, scenario, ground.dtm, findings)
+    storms: dict[str, Storm] = {}
+    for name in sorted(study.scenarios, key=lambda name: len(study.earlier_than(name))):
+        scenario, start = study.scenarios[name], study.scenarios[name].start_from
+        before = storms[start] if isinstance(start, str) else None
+        storm = storms[name] = read_storm(name, scenario, ground.dtm, findings, before)
+        if isinstance(start, StoredState):
+            stored = about_states(start.file)["sections"].get(BASE, ())
+            for section in sorted(set(ground.drawn) - set(stored)):
+                problem = f"{start.file.name} has no state of the section '{section}'"
+                cure = "Run its scenario again, with this study's sections."
+                raise findings.source.error(("scenarios", name, "start_from"), problem, cure)
         limits = {"output_every": MAX_OUTPUT_TIMES, "time_step": MAX_FIXED_STEPS}
         for key, limit in limits.items():
             if (count := storm.ends / (getattr(study.seepage, key) or np.inf)) > limit:
@@ -38,12 +53,52 @@ def read_storms(study: Study, ground: Ground, findings: Findings) -> dict[str, S
             findings.warn(
                 f"Scenario {name}: its rain does not reach FS, as stability.water is set."
             )
-    return storms
+    return {name: storms[name] for name in study.scenarios}
 
 
-def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Findings) -> Storm:
+def read_storm(
+    name: str,
+    scenario: Scenario,
+    dtm: "Raster | None",
+    findings: Findings,
+    before: Storm | None = None,
+) -> Storm:
+    """`before` is that of the scenario that it starts from. A record goes on from its end."""
+    start, ended = scenario.start_from, before.end if before else None
+    if isinstance(start, StoredState):
+        ended = about_states(start.file)["end"]
+        start = start.file.name
+    if start:
+        findings.note(f"Scenario {name}", f"starts from {start}" + f", at {ended}" * bool(ended))
+    if ended:
+        whole = _read_storm(name, scenario, dtm, Findings(findings.source, rain=findings.rain))
+        if whole.start and _between(whole.start, ended) > 0 < _between(ended, whole.end or ended):
+            scenario = scenario.model_copy(update={"rain": _starting_at(scenario.rain, ended)})
+    storm = _read_storm(name, scenario, dtm, findings)
+    if ended and storm.start and (gap := _between(ended, storm.start)):
+        problem = f"its rain starts at {storm.start}, but {start} ends at {ended}"
+        if 0 < gap <= _LONGEST_OVERSIGHT:
+            cure = "Rain in between would be lost. Close the gap with `start`, `end` or `after`."
+            raise findings.source.error(("scenarios", name, "start_from"), problem, cure)
+        findings.warn(f"Scenario {name}: {problem}. It is taken to follow at once.")
+    return storm
+
+
+def _between(earlier: str, later: str) -> float:
+    return (datetime.fromisoformat(later) - datetime.fromisoformat(earlier)).total_seconds()
+
+
+def _starting_at(rain: Any, date: str) -> Any:
+    """Unless it has a `start` of its own."""
+    if isinstance(rain, GaugeNetwork):
+        return GaugeNetwork(gauges=[_starting_at(gauge, date) for gauge in rain.gauges])
+    return rain.model_copy(update={"start": rain.start or date})
+
+
+def _read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Findings) -> Storm:
     rain, topic = scenario.rain, f"Scenario {name}"
     starts: list[datetime | None] = []
+    last: datetime | None = None
     gauges: list[Hyetograph] = []
     if isinstance(rain, ConstantRain):
         gauges = Storm.constant(rain.intensity, rain.duration).gauges
@@ -66,12 +121,12 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
 
         assert dtm is not None
         findings.add(topic, grid := read_rain_grid(rain, dtm))
-        starts = [grid.start]
+        starts, last = [grid.start], grid.start + timedelta(seconds=grid.times[-1])
         for rates, (x, y) in zip(grid.rates, grid.centres.tolist(), strict=True):
             gauges.append(Hyetograph.of(f"pixel at {x:.0f}, {y:.0f}", grid.times, rates, (x, y)))
     else:
         for file in rain.gauges if isinstance(rain, GaugeNetwork) else [rain]:
-            start, gauge = _gauge(file, dtm, topic, findings)
+            start, last, gauge = _gauge(file, dtm, topic, findings)
             starts.append(start)
             gauges.append(gauge)
     if len({(start, g.times[-1]) for start, g in zip(starts, gauges, strict=False)}) > 1:
@@ -86,6 +141,7 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
         findings.note(topic, f"then {after / HOUR:g} h without rain")
     return Storm(
         start=starts[0].isoformat(sep=" ") if starts and starts[0] else None,
+        end=last and (last + timedelta(seconds=after)).isoformat(sep=" "),
         gauges=gauges,
         rain_ends=rain_ends,
         ends=rain_ends + after,
@@ -96,7 +152,7 @@ def read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: Fi
 
 def _gauge(
     file: RainFile, dtm: "Raster | None", topic: str, findings: Findings
-) -> tuple[datetime | None, Hyetograph]:
+) -> tuple[datetime | None, datetime | None, Hyetograph]:
     record = findings.rain.read(file)
     findings.add(topic, record)
     gauge = Hyetograph.of(file.file.name, record.times, record.rates)
@@ -107,52 +163,4 @@ def _gauge(
             problem = f"the gauge of {file.file.name} is over 100 km from the DTM"
             cure = "Give `at` as [easting, northing] in the DTM's CRS."
             raise findings.source.error(("scenarios",), problem, cure)
-    return record.start if record.dated else None, gauge
-
-
-def read_piezometers(
-    study: Study, ground: Ground, storms: dict[str, Storm], findings: Findings
-) -> dict[str, Record]:
-    piezometers = {}
-    for name, given in study.piezometers.items():
-        from rainslope.readers.piezometers import read_piezometer
-
-        if given.section not in ground.drawn:
-            problem = f"'{given.section}' is not a drawn section"
-            cure = nearest(given.section, ground.drawn)
-            raise findings.source.error(("piezometers", name, "section"), problem, cure)
-        record = read_piezometer(given)
-        findings.add(f"Piezometer {name}", record)
-        measured = {}
-        for scenario, storm in storms.items():
-            if storm.start:
-                start = np.datetime64(datetime.fromisoformat(storm.start).replace(tzinfo=None))
-                times = (record.stamps - start) / np.timedelta64(1, "s")
-                during = (times >= 0) & ((times <= storm.ends) | storm.until_peak)
-                if during.any():
-                    measured[scenario] = [times[during].tolist(), record.values[during].tolist()]
-        if not measured:
-            findings.warn(f"Piezometer {name} has no reading during any scenario with dated rain.")
-        piezometers[name] = {
-            "section": given.section,
-            "distance": _distance(name, given, ground, findings),
-            "depth": given.depth,
-            "kind": given.kind,
-            "measured": measured,
-        }
-    return piezometers
-
-
-def _distance(name: str, given: Piezometer, ground: Ground, findings: Findings) -> float:
-    if given.distance is not None:
-        return given.distance
-    if given.section not in ground.lines or ground.dtm is None:
-        problem = "a profile has no place on the map"
-        raise findings.source.error(("piezometers", name, "at"), problem, "Give distance instead.")
-    import shapely
-
-    line = shapely.LineString(ground.lines[given.section])
-    point = shapely.Point(ground.dtm.to_working(np.array([given.at]))[0])
-    if (offset := line.distance(point)) > 20:
-        findings.warn(f"Piezometer {name} is {offset:.0f} m away from section {given.section}.")
-    return float(line.project(point))
+    return (record.start, record.end, gauge) if record.dated else (None, None, gauge)

@@ -1,11 +1,10 @@
-"""Optional analyses, observations to compare with, and how the run is carried out."""
+"""Optional analyses, and how the run is carried out."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rainslope.config.base import Model, Name, OneOrMore, Point
-from rainslope.config.inputs import PiezometerFile
+from rainslope.config.base import InputPath, Model, Name, OneOrMore
 from rainslope.config.seepage import Initial
 from rainslope.config.units import HOUR, Duration, Rate
 
@@ -54,6 +53,9 @@ class Probability(Model):
         100, ge=1, le=100_000, description="Samples of strength and weight on each solution."
     )
     bedrock: bool = Field(True, description="Draw the bedrock from the kriging, if there is one.")
+    ensemble: InputPath | None = Field(
+        None, description="A calibration's ensemble.csv. Each sample takes one of its rows whole."
+    )
     correlations: list[Correlation] = Field([], description="Pairs not listed are independent.")
     seed: int = Field(0, ge=0, description="The same seed gives the same result.")
     sections: Names | None = Field(None, description="Only these sections. By default all.")
@@ -67,20 +69,6 @@ class Refinement(Model):
     count: int = Field(
         1, ge=1, le=100, description="The sections with the lowest FS, in each scenario and method."
     )
-
-
-class Piezometer(PiezometerFile):
-    """A record to draw beside the computed head, in scenarios with dated rain."""
-
-    section: Name = Field(description="The section it is compared on.")
-    distance: float | None = Field(None, description="Its distance along the section, m.")
-    at: Point | None = Field(None, description="In place of `distance`: [x, y] in the DTM's CRS.")
-    depth: float = Field(gt=0, description="Depth of its tip, m.")
-
-    @model_validator(mode="after")
-    def _has_a_place(self) -> Self:
-        self.require_one_of("distance", "at")
-        return self
 
 
 class Project(Model):
@@ -103,6 +91,9 @@ class Output(Model):
     )
     vtu: bool = Field(False, description="Also write those fields for ParaView.")
     dxf: bool = Field(False, description="Write a DXF of each section but those of `auto`.")
+    states: bool = Field(
+        False, description="Store the end of each scenario, for another run to `start_from`."
+    )
     report_sections: int = Field(
         6, ge=0, le=200, description="The report draws this many of the worst sections in full."
     )

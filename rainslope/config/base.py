@@ -40,7 +40,7 @@ class Model(BaseModel):
     def _truth_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, bool):
             annotation = str(cls.model_fields[info.field_name or ""].annotation)
-            if "bool" not in annotation:
+            if "bool" not in annotation and f"Literal[{value}]" not in annotation:
                 raise ValueError(f"{str(value).lower()} does not fit this key. Give a value")
         return value
 

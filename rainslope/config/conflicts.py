@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rainslope.config.designs import BASE
 from rainslope.config.messages import nearest
 from rainslope.config.model import Study
+from rainslope.config.scenarios import StoredState
 from rainslope.config.soils import Soil
 from rainslope.config.source import Key
 from rainslope.config.stability import RootMap
@@ -21,6 +22,12 @@ def conflicts(study: Study) -> Iterator[Conflict]:
     yield from _unusable_antecedents(study)
     yield from _unfit_for_columns(study)
     yield from _unplaced_works(study)
+    yield from _broken_sequences(study)
+    for name in set(study.sensors) & set(study.piezometers):
+        yield ("sensors", name), "a piezometer has this name too", "Rename one."
+    for name, place in study.points.items():
+        if place.section is None and not study.screening:
+            yield ("points", name), "there is no screening for it to lie in", "Name its `section`."
 
 
 def design_conflicts(study: Study, design: Study) -> Iterator[Conflict]:
@@ -34,6 +41,31 @@ def design_conflicts(study: Study, design: Study) -> Iterator[Conflict]:
     lines = [one.sections.model_dump(exclude={"profiles"}) for one in (study, design)]
     if lines[0] != lines[1] or set(study.sections.profiles) != set(design.sections.profiles):
         yield ("sections",), "a design may redraw a profile, but has the study's sections", cure
+
+
+def _broken_sequences(study: Study) -> Iterator[Conflict]:
+    scenarios = study.scenarios
+    for name, scenario in scenarios.items():
+        key, start, seen = ("scenarios", name, "start_from"), scenario.start_from, {name}
+        if isinstance(start, StoredState) and study.screening:
+            cure = "Start from another scenario of this study, or remove `screening`."
+            yield key, "a stored state holds sections, and no cells of a screening", cure
+        if not isinstance(start, str):
+            continue
+        if start not in scenarios:
+            cure = f"{nearest(start, list(scenarios))} A stored state's file ends in .npz."
+            yield key, f"there is no scenario '{start}'", cure
+        elif scenarios[start].after == "auto" or start not in scenarios[start].each_duration(start):
+            yield key, f"'{start}' has no fixed end", "Give it one duration and a time as `after`."
+        while isinstance(start, str) and start in scenarios and start not in seen:
+            seen.add(start)
+            start = scenarios[start].start_from
+        if start == name:
+            yield key, "these scenarios start from each other", "Let one start by itself."
+    has_end = any(scenario.after != "auto" for scenario in scenarios.values())
+    if study.output.states and not (study.sections.any and has_end):
+        cure = "It takes a section, and a scenario without `after: auto`."
+        yield ("output", "states"), "there is nothing to store", cure
 
 
 def _unplaced_works(study: Study) -> Iterator[Conflict]:

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, Tag, model_validator
 
-from rainslope.config.base import InputPath, Model, OneOrMore
+from rainslope.config.base import InputPath, Model, OneOrMore, by_form
 from rainslope.config.units import Duration
 
 LengthUnit = Literal["m", "cm", "mm", "ft", "us_ft", "in"]
@@ -147,13 +147,40 @@ class RainFile(DatedTable):
     station: str | None = Field(None, description="The station, where the file has several.")
 
 
-class PiezometerFile(DatedTable):
-    kind: Literal["pressure_head", "water_depth", "water_level"] = Field(
-        description="Head above the tip, depth of water below ground, or its elevation."
+class SensorFile(DatedTable):
+    kind: Literal["pressure_head", "suction", "water_depth", "water_level", "water_content"] = (
+        Field(
+            description="Pressure at the tip, which is negative in suction; suction, which is then "
+            "positive; depth of water below ground; its elevation; or volumetric water content."
+        )
     )
-    unit: Annotated[Literal[LengthUnit, "kpa"] | None, BeforeValidator(_unit)] = Field(
-        None, description="Needed unless the header states it."
+    unit: Annotated[
+        Literal[LengthUnit, "kpa", "hpa", "cbar", "m3/m3", "%"] | None, BeforeValidator(_unit)
+    ] = Field(None, description="Needed unless the header states it.")
+    time_unit: Literal["s", "min", "h", "d"] | None = Field(
+        None, description="Unit of elapsed time, unless the header states it."
     )
+    offset: Annotated[
+        Annotated[float, Tag("<known>")] | Annotated[Literal["unknown"], Tag("<unknown>")],
+        by_form(lambda value: "unknown" if str(value)[:1].isalpha() else "known"),
+    ] = Field(0.0, description="What it reads above the true value, in the file's unit.")
+    range: tuple[float | None, float | None] = Field(
+        (None, None),
+        description="The least and the greatest true value that it can read, in the file's unit; "
+        "null for no limit.",
+    )
+    spikes: Literal["remove", "keep"] = Field(
+        "remove", description="Lone readings far from their neighbours. A warning counts them."
+    )
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        low, high = self.range
+        if low is not None and high is not None and low >= high:
+            raise ValueError("the range is out of order. Give [least, greatest]")
+        if self.unit and (self.unit in ("m3/m3", "%")) != (self.kind == "water_content"):
+            raise ValueError(f"{self.unit} is no unit of {self.kind}. Correct `unit` or `kind`")
+        return self
 
 
 class VectorFile(Model):

@@ -1,13 +1,13 @@
 """The top level of the config."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, JsonValue
+from pydantic import BeforeValidator, Field, JsonValue, PlainSerializer
 
 from rainslope.config.analyses import (
     Output,
-    Piezometer,
     Probability,
     Project,
     Refinement,
@@ -15,12 +15,14 @@ from rainslope.config.analyses import (
     Thresholds,
 )
 from rainslope.config.base import Model, Name
+from rainslope.config.calibration import Calibration
 from rainslope.config.designs import MOST_DESIGNS
 from rainslope.config.geometry import Bedrock, Mesh, Sections, file_shorthand
 from rainslope.config.inputs import PointTable, Terrain
-from rainslope.config.scenarios import Scenario
+from rainslope.config.scenarios import Scenario, StoredState
 from rainslope.config.screening import Screening
 from rainslope.config.seepage import Seepage
+from rainslope.config.sensors import Place, Sensor
 from rainslope.config.soils import Layers, Soil, Zones
 from rainslope.config.source import Key
 from rainslope.config.stability import Method, Stability
@@ -65,13 +67,36 @@ class Study(Model):
     inventory: Annotated[PointTable | None, BeforeValidator(file_shorthand)] = Field(
         None, description="Landslides and stable points against which the map is scored."
     )
-    piezometers: dict[Name, Piezometer] = Field({}, description="Measured heads.")
+    sensors: dict[Name, Sensor] = Field(
+        {}, max_length=200, description="Records to draw beside the results, and to calibrate to."
+    )
+    piezometers: dict[Name, Sensor] = Field({}, description="The same as `sensors`.")
+    points: dict[Name, Place] = Field(
+        {}, max_length=200, description="Where points.csv gives pressure, water content and FS."
+    )
+    calibration: Calibration | None = Field(None, description="For `rainslope calibrate`.")
     output: Output = Field(Output(), description="Which files and figures are made.")
     run: Run = Field(Run(), description="Limits of the jobs.")
 
     def as_given(self) -> dict[str, Any]:
         """The keys that were set, with full paths and SI units, in a form that validates again."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+    def all_sensors(self) -> Iterator[tuple[Key, Sensor]]:
+        for key in ("piezometers", "sensors"):
+            yield from (((key, name), sensor) for name, sensor in getattr(self, key).items())
+
+    def earlier_than(self, scenario: str) -> list[str]:
+        """The scenarios that lead up to this one, from the first."""
+        chain = [scenario]
+        while isinstance(before := self.scenarios[chain[0]].start_from, str):
+            chain.insert(0, before)
+        return chain[:-1]
+
+    def stored_start(self, scenario: str) -> Path | None:
+        """The state from which this scenario starts, or the first that leads up to it."""
+        start = self.scenarios[[*self.earlier_than(scenario), scenario][0]].start_from
+        return start.file if isinstance(start, StoredState) else None
 
     def plugins(self) -> list[Method]:
         """The stability methods and the screening's formula. Any may be a user's code."""
@@ -104,3 +129,7 @@ class Study(Model):
         for zone, layers in self.zones.soils.items() if self.zones else ():
             for position, soil in enumerate(layers or ()):
                 yield ("zones", "soils", zone, position), zone, soil
+
+
+# In a job's settings. It keeps which keys were set, on which some warnings and defaults depend.
+StudyAsGiven = Annotated[Study, PlainSerializer(Study.as_given)]

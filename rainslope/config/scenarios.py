@@ -1,10 +1,11 @@
 """Storms."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
-from rainslope.config.base import InputPath, Model, OneOrMore, Point, by_form
+from rainslope.config.base import InputPath, Model, Name, OneOrMore, Point, by_form, is_mapping
 from rainslope.config.design_rain import MAX_INTENSITY, DesignRain
 from rainslope.config.geometry import file_shorthand
 from rainslope.config.inputs import Moment, RainFile
@@ -103,6 +104,24 @@ After = Annotated[
 ]
 
 
+class StoredState(Model):
+    """The water in each section at the end of a scenario of an earlier run."""
+
+    file: InputPath = Field(description="A file of that run's states/ folder.")
+
+
+def _start_form(value: Any) -> str:
+    is_file = is_mapping(value) or isinstance(value, Path) or str(value).lower().endswith(".npz")
+    return "stored" if is_file else "scenario"
+
+
+Start = Annotated[
+    Annotated[Name, Tag("<scenario>")]
+    | Annotated[StoredState, BeforeValidator(file_shorthand), Tag("<stored>")],
+    by_form(_start_form),
+]
+
+
 class Scenario(Model):
     """With no keys, the initial state alone is assessed."""
 
@@ -113,6 +132,9 @@ class Scenario(Model):
         "depth.",
     )
     evaporation: Evaporation | None = Field(None, description="For long records.")
+    start_from: Start | None = Field(
+        None, description="Another scenario's end, or a stored state, in place of the initial one."
+    )
 
     def each_duration(self, name: str) -> dict[str, "Scenario"]:
         """Itself, or one scenario for each duration of a design storm, by name."""

@@ -31,14 +31,19 @@ _BARE_STRESS_LIMIT = 500.0
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 
 
+def number_and_unit(value: object, example: str) -> tuple[float, str]:
+    match = _QUANTITY.fullmatch(str(value)) if isinstance(value, int | float | str) else None
+    if match is None or not math.isfinite(float(match[1])):
+        raise ValueError(f"{value!r} is not a number with a unit. Write it like '{example}'")
+    return float(match[1]), match[2]
+
+
 def parse_quantity(
     value: object, units: Mapping[str, float], example: str, bare: bool = False
 ) -> float:
     """The SI value of text such as '20 mm/h'. `bare` allows a number alone, taken as SI."""
-    match = _QUANTITY.fullmatch(str(value)) if isinstance(value, int | float | str) else None
-    if match is None or not math.isfinite(float(match[1])):
-        raise ValueError(f"{value!r} is not a number with a unit. Write it like '{example}'")
-    number, unit = float(match[1]), "".join(match[2].lower().split())
+    number, written = number_and_unit(value, example)
+    unit = "".join(written.lower().split())
     if not unit:
         if bare or number == 0:
             return number
@@ -46,7 +51,7 @@ def parse_quantity(
     if unit.startswith(","):
         raise ValueError(f"{value!r} has a comma in its number. Write it with a decimal point")
     if unit not in units:
-        raise ValueError(f"'{match[2]}' is not a unit for this key. Write it like '{example}'")
+        raise ValueError(f"'{written}' is not a unit for this key. Write it like '{example}'")
     return number * units[unit]
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 import seepage
+from rainslope.arrays import Array
 from rainslope.errors import SectionError
 from rainslope.model.flow import Flow
 from rainslope.model.peaks import with_peaks
@@ -22,11 +21,14 @@ _WORST_BALANCE_ERROR = 1e-3
 class FlowRun:
     """Iterating gives the states at the output times, and at peaks of pressure between them.
 
-    After that, `unfinished` is a warning if the lowest FS may come after the last state.
+    `start` has the heads on the edges, if they are not those of the initial state.
+    After the last state, `unfinished` is a warning if the lowest FS may come later.
     """
 
-    def __init__(self, flow: Flow, storm: Storm, output_every: float) -> None:
-        self.flow, self.storm, self.output_every = flow, storm, output_every
+    def __init__(
+        self, flow: Flow, storm: Storm, output_every: float, start: Array | None = None
+    ) -> None:
+        self.flow, self.storm, self.output_every, self._start = flow, storm, output_every, start
         self.unfinished: str | None = None
 
     def __iter__(self) -> Iterator[seepage.State]:
@@ -36,6 +38,14 @@ class FlowRun:
                 yield state
         except seepage.ConvergenceError as error:
             raise SectionError(str(error)) from error
+
+    def until(self, time: float) -> Iterator[seepage.State]:
+        """Up to the first output that reaches this time, with no look at what comes after it."""
+        for state in self:
+            yield state
+            if state.is_output and state.time >= time:
+                break
+        self.solver_warnings()
 
     def record(self) -> Record:
         """What the stability stage needs to know of how the run ended."""
@@ -60,7 +70,7 @@ class FlowRun:
         depth, cover = height(flow.section.profile.ground, x) - z, flow.section.cover(x)
         job = (
             self._problem(),
-            flow.initial_pressure,
+            flow.initial_pressure if self._start is None else self._start,
             storm.all_times(self.output_every),
             flow.options,
         )
@@ -92,8 +102,5 @@ class FlowRun:
             )
 
     def _problem(self) -> seepage.Problem:
-        storm, rain = self.storm, seepage.Rain.none()
-        if storm.gauges:
-            gauge = storm.gauges[storm.nearest_gauge(self.flow.section.profile)]
-            rain = seepage.Rain(times=np.array(gauge.times), rates=np.array(gauge.rates))
-        return replace(self.flow.problem, rain=rain, evaporation=storm.evaporation)
+        rain = self.storm.rain_on(self.flow.section.profile)
+        return replace(self.flow.problem, rain=rain, evaporation=self.storm.evaporation)

@@ -23,6 +23,7 @@ from rainslope.terrain.sampling import profile_along
 from rainslope.terrain.zones import stretches
 
 if TYPE_CHECKING:
+    from rainslope.config.model import Study
     from rainslope.readers.class_maps import ClassMap
     from rainslope.readers.raster import Raster
     from rainslope.terrain.kriging import DepthModel
@@ -38,6 +39,22 @@ class SiteSettings(BaseModel):
     zones: VectorFile | None
     strata_of: dict[str, str]
     roots: RootMap | None
+
+    @classmethod
+    def of(cls, study: "Study") -> "SiteSettings | None":
+        zones, roots = study.zones, study.stability.roots
+        if study.terrain is None or study.bedrock is None:
+            return None
+        soils = zones.soils if zones else {}
+        return cls(
+            terrain=study.terrain,
+            depth=study.bedrock.depth,
+            min_cover=study.bedrock.min_cover,
+            step=study.sections.step,
+            zones=zones and VectorFile(**zones.model_dump(exclude={"soils"})),
+            strata_of={name: name if layers else "" for name, layers in soils.items()},
+            roots=roots if isinstance(roots, RootMap) else None,
+        )
 
 
 def kriged_depth() -> "DepthModel":

@@ -162,6 +162,10 @@ class SlopeModel:
             (relief.removed_from(slope), replace(self.search, surfaces=())),
         ]
 
+    def analyse_within(self, slope: stability.Slope, search: stability.Search) -> stability.Result:
+        with as_section_error():
+            return self._analyse(slope, search)
+
     def _analyse(self, slope: stability.Slope, search: stability.Search) -> stability.Result:
         result = stability.analyse(slope, self.method, search)
         if relief := self._micro_relief:

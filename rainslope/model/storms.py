@@ -35,13 +35,15 @@ class Hyetograph(BaseModel):
 class Storm(BaseModel):
     """A scenario as read. Times are s from its `start`, which is a date if the rain has dates.
 
-    With `until_peak` the run goes on past `ends`, until pressure has peaked at every depth.
+    With `until_peak` the run goes on past `ends`, until pressure has peaked at every depth. `end`
+    is the date at `ends`.
     """
 
     gauges: list[Hyetograph]
     rain_ends: float
     ends: float
     start: str | None = None
+    end: str | None = None
     until_peak: bool = False
     evaporation: seepage.Evaporation | None = None
 
@@ -60,6 +62,12 @@ class Storm(BaseModel):
             return 0
         middle = profile.on_map(np.array([profile.ground[[0, -1], 0].mean()]))
         return int(np.argmin(np.hypot(*(np.array([gauge.at for gauge in self.gauges]) - middle).T)))
+
+    def rain_on(self, profile: Profile) -> seepage.Rain:
+        if not self.gauges:
+            return seepage.Rain.none()
+        gauge = self.gauges[self.nearest_gauge(profile)]
+        return seepage.Rain(times=np.array(gauge.times), rates=np.array(gauge.rates))
 
     def output_times(self, every: float) -> Array:
         """Regular times, with the end of the rain and the end of the scenario."""

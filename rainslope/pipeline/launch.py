@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 
 from rainslope import bundle
 from rainslope.errors import InputError
-from rainslope.files import read_json
 from rainslope.pipeline.job_client import SERVER_VARIABLE
 from rainslope.pipeline.processes import JOB_ENVIRONMENT, claim, die_with_parent
 from rainslope.progress import say
@@ -42,6 +41,10 @@ _TAKEN = {
 }
 _RUNNER = (sys.executable, "-P", "-m", "rainslope.pipeline.runner")
 _CANCELLING_SECONDS = 60.0
+_SUMMARIES = {
+    "run": ("summarize", layout.OUTCOME),
+    "calibrate": ("summarize_calibration", layout.CALIBRATION_SUMMARY),
+}
 # Without Snakemake options only its count of steps and its errors are shown; its log has the rest.
 _CHATTER = re.compile(
     r"$|\[\w{3} \w{3} |Select jobs|Execute \d|Finished jobid|Using |Assuming |Provided "
@@ -51,11 +54,13 @@ _CHATTER = re.compile(
 )
 
 
-def prepare(source: "Source", tell: Callable[[str], None] = say) -> "CheckedStudy":
+def prepare(
+    source: "Source", tell: Callable[[str], None] = say, command: str = "run"
+) -> "CheckedStudy":
     """Check all of a study before anything is written. Raises InputError."""
     from rainslope.checks.study import check_study
 
-    checked = check_study(source)
+    checked = check_study(source, command)
     for warning in checked.findings.warnings:
         tell(f"Warning: {warning}")
     if checked.study.sections.any:
@@ -69,6 +74,7 @@ def launch(
     cores: int | None,
     options: Sequence[str] = (),
     tell: Callable[[str], None] = say,
+    command: str = "run",
 ) -> int:
     """Run a study, and return Snakemake's exit status. `tell` gets each line of progress."""
     for flag in sorted(_flags(options) & _TAKEN):
@@ -94,7 +100,7 @@ def launch(
     os.close(gate)
     with snakemake, open(opener, "wb", buffering=0) as opening, ExitStack() as stack:  # noqa: PTH123
         stack.callback(snakemake.kill)
-        stack.enter_context(_planned(read_source(), out, tell))
+        stack.enter_context(_planned(read_source(), out, tell, command))
         try:
             with suppress(BrokenPipeError):  # it has ended, and what it printed says why
                 opening.write(b"\0")
@@ -108,17 +114,19 @@ def launch(
 
 
 @contextmanager
-def _planned(source: "Source", out: Path, tell: Callable[[str], None]) -> Iterator[None]:
+def _planned(
+    source: "Source", out: Path, tell: Callable[[str], None], command: str
+) -> Iterator[None]:
     """The folder stays claimed within the block."""
     from rainslope.checks.findings import RAIN_READ
     from rainslope.pipeline.planner import make_plan
 
-    checked = prepare(source, tell)
+    checked = prepare(source, tell, command)
     with claim(out):
         checked.findings.rain.save(out / RAIN_READ)
         with_full_paths = source.from_record(source.to_record(checked.study.as_given()))
         del checked  # a long record need not stay in memory during the run
-        make_plan(with_full_paths, out, from_inside=True)
+        make_plan(with_full_paths, out, from_inside=True, command=command)
         yield
 
 
@@ -126,11 +134,12 @@ def stops_short(options: Sequence[str]) -> bool:
     return bool(_flags(options) & _NO_RUN)
 
 
-def is_summarized(out: Path) -> bool:
+def is_summarized(out: Path, command: str = "run") -> bool:
     """Whether the tables are those of the study as it was last planned."""
     from rainslope.pipeline.settings_files import has_run
 
-    return (out / layout.OUTCOME).exists() and has_run(out / layout.settings_file("summarize", ""))
+    rule, file = _SUMMARIES[command]
+    return (out / file).exists() and has_run(out / layout.settings_file(rule, ""))
 
 
 def _flags(options: Sequence[str]) -> set[str]:
@@ -178,51 +187,3 @@ def _environment(out: Path) -> dict[str, str]:
     if not os.access(cache if cache.exists() else cache.parent, os.W_OK):
         environment["XDG_CACHE_HOME"] = str((out / layout.STATE / "cache").absolute())
     return environment
-
-
-def _where(row: dict[str, str]) -> str:
-    design = "" if row["design"] == "base" else f", design {row['design']}"
-    return f"{row['section']}, {row['scenario']}, {row['method']}{design}"
-
-
-def announce(out: Path) -> int:
-    """Print the outcome and return the exit status."""
-    if not is_summarized(out):
-        say(f"{out / layout.SUMMARY} and the report were not brought up to date.")
-        return 1
-    outcome = read_json(out / layout.OUTCOME)
-    print()
-    for scenario, cells in outcome["screening"].items():
-        shares = {key: count / max(sum(cells.values()), 1) for key, count in cells.items()}
-        print(
-            f"Screening, {scenario}: of {sum(cells.values()):,} cells, {shares['fails']:.1%} fail, "
-            f"{shares['unstable']:.1%} are unstable before the rain, "
-            f"and {cells['unassessed']:,} are unassessed."
-        )
-    for warning in outcome["screening_warnings"]:
-        print(f"Warning: {warning}")
-    if outcome["rows"] or not outcome["screening"]:
-        heading = " Lowest FS:" if outcome["lowest"] else ""
-        print(f"{outcome['assessed']} of {outcome['rows']} assessments are ok.{heading}")
-    for row in outcome["lowest"]:
-        when = "" if row["t_fs_min_h"] is None else f" at {row['t_fs_min_h']:.4g} h"
-        fails = "" if row["t_failure_h"] is None else f", reaches 1 at {row['t_failure_h']:.4g} h"
-        print(f"  {row['fs_min']:.3f}{when} (from {row['fs_initial']:.3f}{fails}): {_where(row)}")
-    for design, counts in outcome["verdicts"].items():
-        verdict = next(word for word in ("fails", "unknown", "passes") if word in counts)
-        share = f"{counts[verdict]} of {sum(counts.values())} assessments"
-        print(f"Verdict, {design}: {verdict} ({share}).")
-    for row in outcome["refined"]:
-        change = f"{row['fs_min_refined']:.3f} ({row['change_percent']:+z.1f}%)"
-        print(f"With finer settings {change}: {_where(row)}")
-    for warning in outcome["refined_warnings"]:
-        print(f"Warning: {warning}")
-    if outcome["with_warnings"]:
-        print(f"Assessments with warnings, which the report lists: {outcome['with_warnings']}.")
-    for failure in outcome["failures"]:
-        print(f"FAILED {failure}")
-    if outcome["more_failures"]:
-        print(f"... and {outcome['more_failures']} more failures; see the report.")
-    if (out / layout.REPORT).exists():
-        print(f"Report: {(out / layout.REPORT).absolute()}")
-    return 1 if outcome["failures"] else 0

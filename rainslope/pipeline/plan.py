@@ -57,8 +57,8 @@ class Plan:
             job = self.jobs[rule][wildcards.job]
             if not (job["divisible"] and workflow.local_exec and workflow.resource_settings.cores):
                 return 1
-            # Tiles are alike, but batches differ, and a large one must not be left with one core.
-            least = 1 if rule == "screen_tiles" else _CORES_OF_A_BATCH
+            # Batches differ, and a large one must not be left with one core.
+            least = 1 if job["equal"] else _CORES_OF_A_BATCH
             return int(min(max(workflow.cores // len(self.jobs[rule]), least), workflow.cores))
 
         return of_job

@@ -9,9 +9,11 @@ from functools import cache
 from pathlib import Path
 
 from rainslope import bundle, stages
+from rainslope.checks.study import require_calibration
 from rainslope.config.source import Source
 from rainslope.config.study import validate
 from rainslope.datasets import checksums
+from rainslope.errors import InputError
 from rainslope.files import write_json
 from rainslope.pipeline import fingerprints
 from rainslope.pipeline.batch import reopen_if_unfinished
@@ -26,7 +28,7 @@ from rainslope.store import layout
 _WILDCARD_MARKS = re.compile(r"[{}<>]")
 
 
-def make_plan(source: Source, out: Path, from_inside: bool = False) -> Plan:
+def make_plan(source: Source, out: Path, from_inside: bool = False, command: str = "run") -> Plan:
     """Needs only the config to be valid: the files that it names may be yet to be made.
 
     `from_inside` says that Snakemake will work in the output folder.
@@ -34,6 +36,8 @@ def make_plan(source: Source, out: Path, from_inside: bool = False) -> Plan:
     seen_as = Path() if from_inside else out
     written: dict[Path, Path] = {}
     study = validate(source, written)
+    if command == "calibrate":
+        require_calibration(study, source)
     # Once guessed, the number of batches stays, or the second run would cut everything anew.
     earlier = Plan.read(out) if (out / layout.PLAN).exists() else None
     count_known = not files_yet_to_make(study) and (earlier is None or earlier.count_known)
@@ -47,7 +51,8 @@ def make_plan(source: Source, out: Path, from_inside: bool = False) -> Plan:
         lambda m: plugins[m.name],
         fingerprints.module_files,
     )
-    jobs = list(_all_jobs(scope))
+    jobs = list(_all_jobs(scope, command))
+    _refuse_to_replace_inputs(source, out, jobs)
 
     def seen(path: Path) -> str:
         return str(written.get(path, path) if path.is_absolute() else seen_as / path)
@@ -66,21 +71,34 @@ def make_plan(source: Source, out: Path, from_inside: bool = False) -> Plan:
                 for name, paths in inputs.items()
             },
             "divisible": job.is_divisible and job.job.partition(".")[0] not in single,
+            "equal": job.has_equal_jobs,
             "outputs": [seen(path) for path in job.outputs],
         }
     write_json(out / layout.PLAN, asdict(plan))
     write_json(out / layout.LIMITS, {"section_seconds": study.run.section_timeout})
     results = [path.as_posix() for job in jobs for path in job.results]
-    write_json(out / layout.EXPECTED, {"results": results, "inputs": list(current)})
+    if command == "run":
+        write_json(out / layout.EXPECTED, {"results": results, "inputs": list(current)})
     return plan
 
 
-def _all_jobs(scope: Scope) -> Iterator[Stage]:
+def _refuse_to_replace_inputs(source: Source, out: Path, jobs: list[Stage]) -> None:
+    own = (layout.STATES, layout.CALIBRATION)
+    results = {(out / p).resolve() for job in jobs for p in job.results if p.parent in own}
+    read = {source.path.resolve(), *(file for job in jobs for file in users_files(job))}
+    for path in sorted(results & read):
+        cure = "Copy it to another place, or choose another output folder."
+        raise InputError(path, "", "this run would replace a file that it reads", cure)
+
+
+def _all_jobs(scope: Scope, command: str) -> Iterator[Stage]:
     for module in pkgutil.iter_modules(stages.__path__, f"{stages.__name__}."):
         importlib.import_module(module.name)
 
     of_users_code = cache(lambda *files: fingerprints.code_fingerprint(files))
-    for stage in filter(lambda one: hasattr(one, "rule"), _subclasses(Stage)):
+    for stage in filter(
+        lambda one: hasattr(one, "rule") and command in one.commands, _subclasses(Stage)
+    ):
         for job in stage.jobs(scope):
             users_code = [file for file in users_files(job) if file.suffix == ".py"]
             job.code = _own_code(job.rule, job.library)

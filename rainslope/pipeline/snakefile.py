@@ -9,7 +9,7 @@ from typing import Any
 from rainslope import bundle
 from rainslope.errors import plain_errors
 from rainslope.files import remove
-from rainslope.pipeline import job_server, launch
+from rainslope.pipeline import job_server, outcome
 from rainslope.pipeline.plan import Plan, step_command
 from rainslope.pipeline.processes import JOB_ENVIRONMENT
 from rainslope.store import layout
@@ -41,9 +41,10 @@ def start(workflow: Any, plan: Plan) -> None:
 
 
 def end(workflow: Any, plan: Plan) -> None:
-    summarized = any(job.rule.name == "summarize" for job in workflow.dag.jobs)
-    if summarized and not workflow.config.get("launched") and launch.announce(Path(plan.out)):
-        sys.exit(1)
+    ends = {"summarize": outcome.announce, "summarize_calibration": outcome.announce_calibration}
+    for rule in {job.rule.name for job in workflow.dag.jobs} & set(ends):
+        if not workflow.config.get("launched") and ends[rule](Path(plan.out)):
+            sys.exit(1)
 
 
 def salvage(workflow: Any, plan: Plan) -> None:

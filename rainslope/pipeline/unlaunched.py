@@ -14,7 +14,7 @@ from rainslope.pipeline.plan import Plan
 from rainslope.pipeline.planner import make_plan
 from rainslope.pipeline.processes import claim
 
-_OWN_KEYS = ("out", "study", "launched")
+_OWN_KEYS = ("out", "study", "launched", "calibrate")
 # Snakemake reads a module again for each `use rule`. The locks stay open until it ends.
 _begun: dict[Path, tuple[dict[str, Any], Plan, BinaryIO]] = {}
 
@@ -25,11 +25,12 @@ def plan_for(workflow: Any, config: dict[str, Any], out: Path) -> Plan:
     _require_plain_folder(workflow, out)
     source = _source(workflow, config)
     # Where no other rule can make its files, all is checked at once.
-    checked = launch.prepare(source) if _is_alone(workflow) else None
+    command = "calibrate" if str(config.get("calibrate")).lower() == "true" else "run"
+    checked = launch.prepare(source, command=command) if _is_alone(workflow) else None
     lock = claim(out)
     if checked:
         checked.findings.rain.save(out / RAIN_READ)
-    _begun[out.resolve()] = (dict(config), plan := make_plan(source, out), lock)
+    _begun[out.resolve()] = (dict(config), plan := make_plan(source, out, command=command), lock)
     return plan
 
 

@@ -89,6 +89,15 @@ _NAMES = {
     ),
     "amount": ("value valore valor valeur wert messwert depth total amount p rr pr tp pcp",),
     "tips": ("tips tipcount count counts pulses basculate impulse kippungen",),
+    "suction": (
+        "suction matricsuction tension soilwatertension suzione succion saugspannung succao",
+        "value valore valor valeur wert messwert",
+    ),
+    "water_content": (
+        "watercontent volumetricwatercontent vwc wc theta moisture soilmoisture umidita humedad "
+        "humidite wassergehalt bodenfeuchte umidade",
+        "value valore valor valeur wert messwert",
+    ),
     "level": (
         "head pressurehead pressure porepressure level waterlevel waterdepth depthwater "
         "livello soggiacenza quotafalda livellofalda pressione nivel nivelagua presion niveau "

@@ -48,8 +48,8 @@ def read_rain(spec: RainFile, series: RainSeries | None = None) -> RainRecord:
         + (f", filled with {1000 * filled:.1f} mm" if filled > _NOTICEABLE else ""),
         *_accounts(spec, series, start, end, measured),
     ]
-    first = as_datetime(clock.as_written(start))
-    return RainRecord(first, edges - start, rates, summary, warnings, clock.dated)
+    first, last = (as_datetime(clock.as_written(moment)) for moment in (start, end))
+    return RainRecord(first, edges - start, rates, summary, warnings, clock.dated, last)
 
 
 def _fallen(series: RainSeries, start: float, end: float) -> float:

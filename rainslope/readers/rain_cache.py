@@ -50,7 +50,8 @@ class RainCache:
     def save(self, folder: Path) -> None:
         for name, record in self.records.items():
             if not (path := folder / f"{name}.npz").exists():
-                texts = [record.start.isoformat(), record.summary, record.warnings, record.dated]
+                period = [str(record.start), str(record.end)]
+                texts = [*period, record.summary, record.warnings, record.dated]
                 with atomic(path) as scratch:
                     np.savez(
                         scratch, times=record.times, rates=record.rates, texts=json.dumps(texts)
@@ -73,5 +74,6 @@ def _digest(spec: RainFile) -> str:
 
 def _load(path: Path) -> RainRecord:
     with np.load(path) as stored:
-        start, *rest = json.loads(str(stored["texts"]))
-        return RainRecord(datetime.fromisoformat(start), stored["times"], stored["rates"], *rest)
+        start, end, summary, warnings, dated = json.loads(str(stored["texts"]))
+        first, last = datetime.fromisoformat(start), datetime.fromisoformat(end)
+        return RainRecord(first, stored["times"], stored["rates"], summary, warnings, dated, last)

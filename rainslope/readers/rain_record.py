@@ -16,3 +16,4 @@ class RainRecord:
     summary: list[str]
     warnings: list[str]
     dated: bool = True
+    end: datetime | None = None  # on the file's clock, which may have changed to summer time

@@ -1,7 +1,7 @@
 """Gathers what the page shows, and draws its figures."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -14,12 +14,14 @@ from rainslope.config.designs import BASE
 from rainslope.config.inputs import Terrain
 from rainslope.config.units import HOUR, METRES_PER_SECOND, parse_quantity
 from rainslope.files import read_json
+from rainslope.model.instruments import Instrument
 from rainslope.notices import kind_of
-from rainslope.report import analysis_figures, section_figures
+from rainslope.report import analysis_figures
 from rainslope.report.assumptions import assumptions
 from rainslope.report.calculation import soil_rows
 from rainslope.report.section_view import gauge_of
 from rainslope.report.sections_part import SectionsPart
+from rainslope.report.sensor_figure import compare
 from rainslope.results.gathering import section_in_design
 from rainslope.results.stored import SectionResult, StoredRun, as_records
 from rainslope.store import layout
@@ -79,7 +81,7 @@ class Content:
             **self._maps(),
             "screening": self._screening and self._screening.figures(),
             "views": list(part.views()),
-            "piezometers": list(self._piezometers()),
+            "sensors": list(self._sensors()),
             "threshold_figures": list(self._threshold_figures()),
             "probability_figures": list(self._probability_figures()),
             "scores": list(self._scores()),
@@ -167,16 +169,15 @@ class Content:
             groups.setdefault(kind_of(text), {}).setdefault(section, text)
         return list(groups.values())
 
-    def _piezometers(self) -> Iterator[dict[str, Any]]:
-        for name, piezometer in self.run.inputs["piezometers"].items():
-            result = self.run.section(piezometer["section"])
-            for scenario in filter(result.is_solved, piezometer["measured"]):
-                shown = piezometer | {"name": name, "scenario": scenario}
-                if heads := section_figures.compare_heads(result, scenario, piezometer):
-                    shown["image"] = self.show(
-                        f"piezometer.{slug(name)}.{slug(scenario)}", heads.figure
-                    )
-                    shown |= {"rms": np.sqrt(np.mean(heads.misfit**2)), "bias": heads.misfit.mean()}
+    def _sensors(self) -> Iterator[dict[str, Any]]:
+        for name, sensor in self.run.inputs["piezometers"].items():
+            result = self.run.section(sensor["section"])
+            for scenario in filter(result.is_solved, sensor["measured"]):
+                shown = asdict(Instrument.of(sensor)) | {"name": name, "scenario": scenario}
+                if both := compare(result, scenario, sensor):
+                    figure, misfit = f"piezometer.{slug(name)}.{slug(scenario)}", both.misfit
+                    shown["image"] = self.show(figure, both.figure)
+                    shown |= {"rms": np.sqrt(np.mean(misfit**2)), "bias": misfit.mean()}
                 yield shown
 
     def _threshold_figures(self) -> Iterator[tuple[str, str]]:

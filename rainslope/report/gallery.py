@@ -35,6 +35,8 @@ _KINDS = (
     "probability",
     "roc",
     "piezometer",
+    "sensor",
+    "event",
 )
 
 _STYLE: dict[Any, Any] = {

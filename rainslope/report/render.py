@@ -35,10 +35,10 @@ def _share(value: float) -> str:
 
 
 @cache
-def page_template() -> jinja2.Template:
+def page_template(name: str = "report.html") -> jinja2.Template:
     folder = resources.files("rainslope.report") / "page"
     environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
+        loader=jinja2.FunctionLoader(lambda file: (folder / file).read_text(encoding="utf-8")),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -49,7 +49,7 @@ def page_template() -> jinja2.Template:
         "share": _share,
         "rounded_up": _rounded_up,
     }
-    return environment.get_template("report.html")
+    return environment.get_template(name)
 
 
 def render(content: dict[str, Any]) -> str:

@@ -1,21 +1,13 @@
-"""Figures of one section: at its worst moment, and beside its piezometers."""
-
-from dataclasses import dataclass
-from typing import Any
+"""The figure of one section at its worst moment."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from rainslope.arrays import Array
 from rainslope.config.units import HOUR
-from rainslope.model.section import height
 from rainslope.report.gallery import GREEN, SKY, VERMILION, colour, figure, label
-from rainslope.report.section_view import SectionView, heads_at
-from rainslope.report.time_axis import TimeAxis
-from rainslope.results.stored import SectionResult
-from rainslope.store.series import read_series
+from rainslope.report.section_view import SectionView
 
 HEAD_COLOURS = ("#a6761d", "#dfc27d", "#f7f5ee", "#92c5de", "#2166ac")
 _HEADS = LinearSegmentedColormap.from_list("head", HEAD_COLOURS)
@@ -99,49 +91,3 @@ def _draw_history(ax: Axes, view: SectionView) -> None:
         rain.set(ylabel="Rain (mm/h)", ylim=(2.5 * rates.max(), 0))
         rain.spines.right.set_visible(True)
     view.time_axis.apply(ax)
-
-
-@dataclass(frozen=True)
-class HeadComparison:
-    """Pressure head at a piezometer's tip, m, at times in s."""
-
-    times: Array
-    computed: Array
-    read_at: Array
-    measured: Array
-    rain_ends: float
-
-    @property
-    def misfit(self) -> Array:
-        return np.interp(self.read_at, self.times, self.computed) - self.measured
-
-    def figure(self) -> Figure:
-        drawn = figure(2.8)
-        ax = drawn.subplots()
-        ax.plot(self.times / HOUR, self.computed, color=colour(0), label="computed")
-        ax.plot(self.read_at / HOUR, self.measured, "o", ms=3, color=colour(1), label="measured")
-        ax.set_ylabel("Pressure head at the tip (m)")
-        TimeAxis(self.times[-1] / HOUR, self.rain_ends / HOUR).apply(ax)
-        ax.legend()
-        return drawn
-
-
-def compare_heads(
-    result: SectionResult, scenario: str, piezometer: dict[str, Any]
-) -> HeadComparison | None:
-    """None if the tip is not in the soil, or was not read during the scenario."""
-    section, x = result.section, np.array([piezometer["distance"]])
-    assert section is not None
-    line, depth = section.profile.ground, piezometer["depth"]
-    if not (line[0, 0] <= x[0] <= line[-1, 0] and depth <= section.cover(x)[0]):
-        return None
-    tip = float(height(line, x)[0] - depth)
-    (times,) = read_series(result.files.scenario(scenario).pressure, "time")
-    computed = heads_at(result, scenario, x, np.array([[depth]]), np.arange(len(times))).ravel()
-    readings = np.array(piezometer["measured"][scenario])
-    read_at, values = readings[:, readings[0] <= times[-1]]  # `after: auto` may end before them
-    if not len(read_at):
-        return None
-    as_head: dict[str, Array] = {"water_depth": depth - values, "water_level": values - tip}
-    measured = as_head.get(piezometer["kind"], values)
-    return HeadComparison(times, computed, read_at, measured, result.run.storm(scenario).rain_ends)

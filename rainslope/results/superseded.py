@@ -15,7 +15,7 @@ def set_aside_superseded() -> None:
     earlier = read_json(layout.PUBLISHED) if noted else first_release.published(Path())
     for path in map(Path, sorted(set(earlier) - set(expected["results"]))):
         if (
-            path.parent in (Path(), layout.SCREENING)
+            path.parent in (Path(), layout.SCREENING, layout.STATES)
             and path.is_file()
             and str(path.resolve()) not in expected["inputs"]
         ):

@@ -63,12 +63,13 @@ class Catchment:
     def parts(self, count: int) -> Iterator["Catchment"]:
         """Bands of the tile, each with all that feeds it, so that its results stay the same."""
         for band in np.array_split(np.sort(self.place[self.wanted]), count):
-            own = (self.place >= band[0]) & (self.place <= band[-1])
-            kept, routes = upslope_of(self.routes, own)
-            by_column = {k: v[kept] for k, v in vars(self).items() if k in _BY_COLUMN}
-            yield replace(
-                self, place=np.where(own, self.place, -1)[kept], routes=routes, **by_column
-            )
+            yield self.feeding((self.place >= band[0]) & (self.place <= band[-1]))
+
+    def feeding(self, own: Mask) -> "Catchment":
+        """These columns as the wanted ones, and only the others whose water reaches them."""
+        kept, routes = upslope_of(self.routes, own)
+        by_column = {k: v[kept] for k, v in vars(self).items() if k in _BY_COLUMN}
+        return replace(self, place=np.where(own, self.place, -1)[kept], routes=routes, **by_column)
 
 
 def find_catchment(site: Site, grid: MapGrid, tile: Tile, config: Screening) -> Catchment:
@@ -81,6 +82,24 @@ def find_catchment(site: Site, grid: MapGrid, tile: Tile, config: Screening) -> 
         if not (short & (margins < widest)).any():
             return view.catchment()
         margins[short] = np.minimum(3 * margins[short], widest)
+
+
+def catchments_of(
+    site: Site, config: Screening, x: Array, y: Array
+) -> Iterator[tuple[Catchment, NDArray[np.intp], NDArray[np.intp]]]:
+    """For each tile with some of these points: what feeds them, their numbers and their columns."""
+    grid = MapGrid(site.dtm)
+    rows, columns = grid.cell_of(x, y)
+    for tile in grid.tiles(config.tile_size):
+        (height, width), row, column = tile.shape, rows - tile.top, columns - tile.left
+        inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+        if not inside.any() or np.isnan(grid.ground(tile)).all():
+            continue
+        whole, places = find_catchment(site, grid, tile, config), row * width + column
+        if len(points := np.flatnonzero(inside & np.isin(places, whole.place))):
+            fed = whole.feeding(np.isin(whole.place, places[points]))
+            order = np.argsort(fed.place)
+            yield fed, points, order[np.searchsorted(fed.place, places[points], sorter=order)]
 
 
 class _View:

@@ -76,6 +76,13 @@ class CellColumns:
             return hillslope.stated(-initial.water_table_depth, 1.0)
         return hillslope.stated(initial.pressure_head or 0.0, 0.0)
 
+    def before(self, intervals: Intervals) -> ColumnState:
+        """The initial state, after the storms that lead up to this one."""
+        state, none = self.start(self.settings.initial), np.zeros(len(self.zone), bool)
+        for earlier in intervals.earlier:
+            list(self.through(state, earlier, none))
+        return self.hillslope.restarted(state)
+
     def through(
         self, state: ColumnState, intervals: Intervals, wanted: Mask
     ) -> Iterator[tuple[Array, Profiles]]:

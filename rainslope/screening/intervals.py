@@ -3,7 +3,7 @@
 They are the same for every tile, so they follow all of the storm's gauges.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -19,12 +19,22 @@ _AT_ONCE = 64
 
 
 class Intervals:
-    """`every` is the longest while it rains, s. `most_rain` is the most rain in one, m."""
+    """`every` is the longest while it rains, s. `most_rain` is the most rain in one, m.
+
+    The `earlier` storms lead up to this one. All take the lowest of their suction limits.
+    """
 
     def __init__(
-        self, storm: Storm, every: float, refine: float, most_rain: float = _MOST_RAIN
+        self,
+        storm: Storm,
+        every: float,
+        refine: float,
+        most_rain: float = _MOST_RAIN,
+        earlier: Sequence[Storm] = (),
     ) -> None:
-        self.storm = storm
+        self.storm, self.earlier = storm, [Intervals(one, every, refine) for one in earlier]
+        drying = [one.evaporation for one in (*earlier, storm) if one.evaporation]
+        self.evaporation = min(drying, key=lambda one: one.suction_limit, default=None)
         end = storm.ends + LONGEST_WAIT * storm.until_peak
         changes = [np.array(gauge.times) for gauge in storm.gauges]
         self._changes = np.unique(np.concatenate([[0, storm.ends, end], *changes]))

@@ -1,5 +1,6 @@
 """The share of samples in which each cell fails."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from rainslope.model.site import Site
 from rainslope.screening.catchment import Catchment
 from rainslope.screening.columns import CellColumns
 from rainslope.screening.intervals import Intervals
+from rainslope.screening.moments import worst_moments
 from rainslope.screening.settings import ScreenSettings
 from rainslope.uncertainty.realizations import drawn_laws, drawn_materials
 from rainslope.uncertainty.variables import Design
@@ -22,24 +24,28 @@ _SAMPLES_AT_ONCE = 1000
 def failure_probability(
     site: Site,
     catchment: Catchment,
-    settings: ScreenSettings,
-    intervals: Intervals,
+    realization: Callable[[int], tuple[ScreenSettings, Intervals]],
     design: Design,
     draws_bedrock: bool,
 ) -> Array:
-    """By column; NaN where a realization did not converge."""
+    """By column; NaN where a realization did not converge. Each has its settings and its rain."""
     failures = np.zeros(len(catchment.depth))
     kriged = site.kriging.predict(catchment.x, catchment.y) if draws_bedrock else None
     order = np.random.default_rng([design.seed, 0, 1]).permutation(design.realizations)
     for number in range(design.realizations):
-        inputs, drawn = design.sample(number), catchment
+        (settings, intervals), inputs = realization(number), design.sample(number)
+        depth = catchment.depth
         if kriged:
             depth = _depth_quantile(*kriged, (order[number] + 0.5) / design.realizations)
-            drawn = replace(catchment, depth=np.maximum(depth, settings.site.min_cover))
+        elif settings.site != site.settings:
+            own_depth = Site(settings.site).depth_at(catchment.x, catchment.y)
+            depth = np.where(np.isfinite(own_depth), own_depth, depth)
+        drawn = replace(catchment, depth=np.maximum(depth, settings.site.min_cover))
         laws = drawn_laws(settings.laws, design, inputs[0])
-        own = settings.model_copy(update={"laws": laws})
-        columns = CellColumns(drawn, own, intervals.storm.evaporation)
-        worst, unconverged = _worst_moments(columns, intervals)
+        columns = CellColumns(
+            drawn, settings.model_copy(update={"laws": laws}), intervals.evaporation
+        )
+        worst, unconverged = worst_moments(columns, intervals, columns.fs)
         for first in range(0, len(inputs), _SAMPLES_AT_ONCE):
             rows = inputs[first : first + _SAMPLES_AT_ONCE]
             strength = columns.strengths(
@@ -58,31 +64,3 @@ def _depth_quantile(mean: Array, sd: Array, share: float) -> Array:
     """Of the gamma distribution that a section's simulated bedrock has at each point."""
     mean, sd = np.maximum(mean, 1e-3), np.maximum(sd, 1e-6)
     return scipy.special.gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
-
-
-def _worst_moments(columns: CellColumns, intervals: Intervals) -> tuple[Profiles, Array]:
-    """Each plane at the time of its lowest FS. Strength does not move that time, or hardly."""
-    count, planes = len(columns.zone), columns.hillslope.planes
-    lowest = np.full((count, planes), np.inf, np.float32)
-    weighed = any(soil.dry_unit_weight for soil in columns.settings.materials.values())
-    worst = Profiles(
-        cells=np.arange(count),
-        depth=np.zeros((count, planes)),
-        layer=np.zeros((count, planes), np.int8),
-        pressure_head=np.zeros((count, planes, 1), np.float32),
-        saturation=np.zeros((count, planes, 1), np.float32),
-        water_above=np.zeros((count, planes, int(weighed)), np.float32),
-        water_table=np.zeros(count),
-    )
-    state = columns.start(columns.settings.initial)
-    for _, block in columns.through(state, intervals, columns.catchment.wanted):
-        cells, fs = block.cells, columns.fs(block)
-        moment = fs.argmin(axis=2, keepdims=True)
-        then = np.take_along_axis(fs, moment, 2)[..., 0]
-        lower = then <= lowest[cells]
-        lowest[cells] = np.minimum(then, lowest[cells])
-        worst.depth[cells], worst.layer[cells] = block.depth, block.layer
-        for key in ("pressure_head", "saturation", "water_above")[: 2 + weighed]:
-            kept, new = getattr(worst, key), np.take_along_axis(getattr(block, key), moment, 2)
-            kept[cells] = np.where(lower[..., None], new, kept[cells])
-    return worst, state.failed

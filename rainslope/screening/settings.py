@@ -1,5 +1,7 @@
 """All that a tile's results depend on, but for the rain."""
 
+from collections.abc import Sequence
+
 from pydantic import BaseModel
 
 from rainslope.config.screening import Screening
@@ -8,6 +10,8 @@ from rainslope.config.soil_laws import SoilLaw
 from rainslope.config.stability import RootCohesion
 from rainslope.model.section import Strata
 from rainslope.model.site import SiteSettings
+from rainslope.model.storms import Storm
+from rainslope.screening.intervals import Intervals
 from stability import Material
 
 SEEPAGE_KEYS = ("initial", "base", "epsilon", "output_every")
@@ -34,3 +38,7 @@ class ScreenSettings(BaseModel):
     roots: RootCohesion | None
     min_depth: float
     max_depth: float | None
+
+    def intervals(self, storms: Sequence[Storm]) -> Intervals:
+        """Of the last storm, to which the others lead up."""
+        return Intervals(storms[-1], self.output_every, self.screening.refine, earlier=storms[:-1])

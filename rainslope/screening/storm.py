@@ -65,7 +65,7 @@ def follow(
 
 def screen_storm(columns: CellColumns, intervals: Intervals) -> tuple[dict[str, Array], Record]:
     """The tile's rasters by the names of their layers, and its record."""
-    catchment, state = columns.catchment, columns.start(columns.settings.initial)
+    catchment, state = columns.catchment, columns.before(intervals)
     found = follow(columns, state, intervals, catchment.wanted)
     kinds = [columns.too_thin, found.initial <= 1, found.lowest <= 1]
     values = {

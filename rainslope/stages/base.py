@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from rainslope.stages.scope import Scope
 
 
+BOTH = ("run", "calibrate")
+
+
 class Stage(BaseModel):
     """A subclass adds its settings as fields, and an instance is one job.
 
@@ -22,6 +25,7 @@ class Stage(BaseModel):
     model_config = ConfigDict(extra="forbid", ser_json_inf_nan="constants", defer_build=True)
 
     rule: ClassVar[str]
+    commands: ClassVar[tuple[str, ...]] = ("run",)  # that have its jobs
 
     job: str = ""  # empty for a rule that has only one
     # A user's file has its full path, and a result its path within the output folder.
@@ -42,6 +46,11 @@ class Stage(BaseModel):
     def is_divisible(self) -> bool:
         """False if it is known to have work for one core only."""
         return True
+
+    @property
+    def has_equal_jobs(self) -> bool:
+        """Whether its rule's jobs run side by side and take as long, so one core each will do."""
+        return False
 
     @property
     def library(self) -> str | None:

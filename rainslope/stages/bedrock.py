@@ -6,13 +6,13 @@ from typing import Self
 from rainslope.config.geometry import Variogram
 from rainslope.config.inputs import BoreholeFile, Terrain
 from rainslope.datasets import dataset_files
-from rainslope.stages.base import Stage
+from rainslope.stages.base import BOTH, Stage
 from rainslope.stages.scope import Scope
 from rainslope.store import layout
 
 
 class KrigeBedrock(Stage):
-    rule = "krige_bedrock"
+    rule, commands = "krige_bedrock", BOTH
 
     terrain: Terrain
     boreholes: list[BoreholeFile]

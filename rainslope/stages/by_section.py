@@ -48,6 +48,8 @@ class SectionStage(Stage):
             owner = first_with.setdefault(digest(batch.name, settings), batch.design)
             owners = batch.owners | ({} if owner == BASE else {cls.rule: owner})
             batches.append(replace(batch, owners=owners))
+            if owner == batch.design != BASE:  # a job may follow another of its own stage
+                own = list(cls.of_batch(scope.of(batch), batches[-1]))
             for job in own if owner == batch.design else ():
                 jobs.append(job.model_copy(update={"owners": owners}))
         return batches, jobs

@@ -7,9 +7,10 @@ from typing import Any, Self
 from pydantic import BaseModel
 
 from rainslope.config.inputs import Terrain
+from rainslope.config.model import Study
 from rainslope.config.scenarios import Scenario
 from rainslope.datasets import dataset_files
-from rainslope.stages.base import Stage
+from rainslope.stages.base import BOTH, Stage
 from rainslope.stages.scope import Scope
 from rainslope.store.layout import job_file, slug
 
@@ -18,6 +19,15 @@ CHECKED = job_file("check_inputs", "")
 
 def storm_file(scenario: str) -> Path:
     return job_file("read_rain", slug(scenario))
+
+
+def lead_up_inputs(study: Study, scenario: str) -> dict[str, list[Path]]:
+    """For a job that solves again all that comes before a scenario."""
+    stored = study.stored_start(scenario)
+    return {
+        "earlier_storms": list(map(storm_file, study.earlier_than(scenario))),
+        "stored_state": [stored] if stored else [],
+    }
 
 
 def files_named_in(value: Any) -> Iterator[Path]:
@@ -57,7 +67,7 @@ class CheckInputs(Stage):
 
 
 class ReadRain(Stage):
-    rule = "read_rain"
+    rule, commands = "read_rain", BOTH
 
     name: str
     scenario: Scenario
@@ -69,7 +79,11 @@ class ReadRain(Stage):
             placed, files = scenario.varies_in_space, dataset_files(files_named_in(scenario))
             yield cls(
                 job=slug(name),
-                inputs={"rain": files, "dtm": scope.dtm if placed else []},
+                inputs={
+                    "rain": files,
+                    "dtm": scope.dtm if placed else [],
+                    "earlier_storm": list(map(storm_file, scope.study.earlier_than(name)[-1:])),
+                },
                 name=name,
                 scenario=scenario,
                 terrain=scope.study.terrain if placed else None,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
 
-from rainslope.stages.base import Stage
+from rainslope.stages.base import BOTH, Stage
 from rainslope.store.layout import job_file
 
 if TYPE_CHECKING:  # these jobs mostly have nothing to do, so they must start quickly
@@ -21,7 +21,7 @@ def stability_kernels(method: "Method") -> Path:
 
 
 class CompileKernels(Stage):
-    rule = "compile_kernels"
+    rule, commands = "compile_kernels", BOTH
 
     job: Literal["seepage", "columns", "bishop", "stability"]
 

@@ -1,19 +1,22 @@
 """Runs the realizations, a few to a job, and turns them into a probability of failure."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Self
 
 from rainslope.checks.findings import Findings
 from rainslope.checks.uncertainty import sampling_design
 from rainslope.config.geometry import Mesh
+from rainslope.config.model import Study, StudyAsGiven
 from rainslope.model.flow import FlowSettings
 from rainslope.model.slope import SlopeSettings
 from rainslope.stages.by_section import SectionStage
-from rainslope.stages.inputs import storm_file
+from rainslope.stages.inputs import lead_up_inputs, storm_file
 from rainslope.stages.kernels import SEEPAGE_KERNELS
 from rainslope.stages.scope import Batch, Scope
 from rainslope.stages.seepage import SolveSeepage
 from rainslope.stages.stability import slope_inputs, slope_settings
+from rainslope.stages.variants import model_of
 from rainslope.store import layout
 from rainslope.uncertainty.variables import Design
 
@@ -26,6 +29,12 @@ def _sampled(scope: Scope, batch: Batch) -> Iterator[tuple[list[str] | None, str
     if given and design and (sections := scope.among(batch, given.sections)) != []:
         for scenario in dict.fromkeys(given.scenarios or study.scenarios):
             yield sections, scenario, design
+
+
+def study_to_vary(scope: Scope, design: Design | None) -> Study | None:
+    if design and design.varies_study:
+        return model_of(scope.whole or scope.study, "calibration", "sensors", "piezometers")
+    return None
 
 
 def _shares(design: Design) -> list[range]:
@@ -46,6 +55,7 @@ class SampleRealizations(SectionStage):
     mesh: Mesh
     flow: FlowSettings
     slope: SlopeSettings
+    varied: StudyAsGiven | None  # where each realization is a member of an ensemble
 
     @classmethod
     def of_batch(cls, scope: Scope, batch: Batch) -> Iterator[Self]:
@@ -58,6 +68,8 @@ class SampleRealizations(SectionStage):
                 "bedrock": [layout.BEDROCK_MODEL] if drawn else [],
                 "kernels": [SEEPAGE_KERNELS],
             }
+            inputs |= lead_up_inputs(study, scenario)
+            inputs |= {"site": [*chain(*scope.site_inputs.values())] * design.varies_study}
             for part, numbers in enumerate(_shares(design)):
                 yield cls(
                     job=batch.job(scenario, part),
@@ -70,6 +82,7 @@ class SampleRealizations(SectionStage):
                     mesh=study.mesh,
                     flow=scope.flow,
                     slope=slope_settings(scope, method),
+                    varied=study_to_vary(scope, design),
                 )
 
 

@@ -8,7 +8,7 @@ from rainslope.config.geometry import Mesh
 from rainslope.model.flow import FlowSettings
 from rainslope.model.slope import SlopeSettings
 from rainslope.stages.base import Stage
-from rainslope.stages.inputs import storm_file
+from rainslope.stages.inputs import lead_up_inputs, storm_file
 from rainslope.stages.kernels import SEEPAGE_KERNELS
 from rainslope.stages.scope import Batch, Scope
 from rainslope.stages.stability import AssessStability, slope_inputs, slope_settings
@@ -60,7 +60,8 @@ class RefineSections(Stage):
                     job=refinement_job(scenario, method.title, design),
                     inputs=slope_inputs(scope, method)
                     | {"sections": assessed, "storm": [storm_file(scenario)]}
-                    | {"kernels": [SEEPAGE_KERNELS]},
+                    | {"kernels": [SEEPAGE_KERNELS]}
+                    | lead_up_inputs(study, scenario),
                     scenario=scenario,
                     count=given.count,
                     factor=factor,

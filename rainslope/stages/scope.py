@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from rainslope.config.designs import BASE
-from rainslope.config.inputs import VectorFile
 from rainslope.config.soil_laws import law_file
 from rainslope.config.source import Source
-from rainslope.config.stability import Method, RootMap
+from rainslope.config.stability import Method
 from rainslope.config.study import Study, designs_of
 from rainslope.config.works import Ditch, Drain, Lens, Pavement
 from rainslope.datasets import dataset_files
@@ -66,6 +65,12 @@ class Scope:
     module_files: Callable[[Path], list[Path]]
     whole: Study | None = None
     planned: dict[str, tuple[list[Batch], list[Any]]] = field(default_factory=dict, init=False)
+    derived: dict[str, Any] = field(default_factory=dict, init=False)  # what several stages share
+
+    @classmethod
+    def alone(cls, study: Study) -> "Scope":
+        """For the settings of a study that is not planned."""
+        return cls(study, Source.of({}), [], 0, lambda method: [], lambda module: [])
 
     @cached_property
     def designs(self) -> dict[str, "Scope"]:
@@ -94,19 +99,7 @@ class Scope:
 
     @cached_property
     def site(self) -> SiteSettings | None:
-        study, zones, roots = self.study, self.study.zones, self.study.stability.roots
-        if study.terrain is None or study.bedrock is None:
-            return None
-        soils = zones.soils if zones else {}
-        return SiteSettings(
-            terrain=study.terrain,
-            depth=study.bedrock.depth,
-            min_cover=study.bedrock.min_cover,
-            step=study.sections.step,
-            zones=zones and VectorFile(**zones.model_dump(exclude={"soils"})),
-            strata_of={name: name if layers else "" for name, layers in soils.items()},
-            roots=roots if isinstance(roots, RootMap) else None,
-        )
+        return SiteSettings.of(self.study)
 
     @cached_property
     def site_inputs(self) -> dict[str, list[Path]]:

@@ -1,19 +1,24 @@
 """Cuts a batch's ground and bedrock profiles."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from rainslope.arrays import Array
 from rainslope.config.base import Points
 from rainslope.config.geometry import AutoSections
 from rainslope.config.inputs import VectorFile
 from rainslope.config.works import Cut, Fill, Lens
 from rainslope.datasets import dataset_files
-from rainslope.model.site import SiteSettings
+from rainslope.model.earthworks import with_earthworks
+from rainslope.model.section import Section
+from rainslope.model.site import Site, SiteSettings
 from rainslope.stages.by_section import SectionStage
 from rainslope.stages.kernels import COLUMN_KERNELS
 from rainslope.stages.scope import Batch, Scope
 from rainslope.store import layout
+from rainslope.terrain.sampling import given_profile
 
 WORST_LINES = layout.job_file("trace_worst", "")
 
@@ -60,6 +65,19 @@ class CutSections(SectionStage):
             lenses=list(map(_shape_alone, study.lenses)),
             earthworks=list(map(_shape_alone, scope.works(Cut, Fill))),
         )
+
+    def cut(self, name: str, site: Site | None = None, line: Array | None = None) -> Section:
+        """A given profile, or a line on the site."""
+        if site is None or line is None:
+            ground, bedrock, bottoms = self.profiles[name]
+            section = Section(given_profile(ground, bedrock), bottoms=bottoms)
+        else:
+            section = site.section(line)
+        if site and self.converging:
+            from rainslope.screening.widths import flow_widths
+
+            section = replace(section, widths=flow_widths(site.dtm, section.profile).tolist())
+        return with_earthworks(replace(section, name=name), self.lenses, self.earthworks)
 
 
 def _shape_alone(work: Any) -> Any:

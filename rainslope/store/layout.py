@@ -24,9 +24,20 @@ SECTIONS = Path("sections")
 DESIGNS = Path("designs")
 DRAWINGS = Path("drawings")
 DRAWINGS_INDEX = DRAWINGS / "drawings.csv"
+POINTS = Path("points.csv")
+STATES = Path("states")
 SCREENING = Path("screening")
 SCREENING_SUMMARY = SCREENING / "screening.json"
 MAP_TILES = SCREENING / "map"
+CALIBRATION = Path("calibration")
+PARAMETERS = CALIBRATION / "parameters.csv"
+CALIBRATED_CONFIG = CALIBRATION / "config.yaml"
+ENSEMBLE = CALIBRATION / "ensemble.csv"
+SKILL = CALIBRATION / "skill.csv"
+TRIALS = CALIBRATION / "trials.csv"
+SERIES = CALIBRATION / "series.csv"
+CALIBRATION_SUMMARY = CALIBRATION / "calibration.json"
+CALIBRATION_REPORT = CALIBRATION / "report.html"
 LOGS = Path("logs")
 SUPERSEDED = Path("superseded")
 
@@ -39,6 +50,7 @@ OUTCOME = STATE / "outcome.json"
 LIMITS = STATE / "limits.json"
 LOCK = STATE / "lock"
 TILES = STATE / "tiles"
+TRIAL_RESULTS = STATE / "trials"
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 
@@ -75,6 +87,10 @@ def output_folder_of(settings: Path) -> Path:
 
 def log_file(rule: str, job: str) -> Path:
     return LOGS / rule / f"{job}.log" if job else LOGS / f"{rule}.log"
+
+
+def stored_state(scenario: str) -> Path:
+    return STATES / f"{slug(scenario)}.npz"
 
 
 def fs_raster(scenario: str) -> Path:

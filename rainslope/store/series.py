@@ -1,7 +1,7 @@
 """Seepage results as NetCDF, written one time after another so that memory does not grow."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -94,7 +94,7 @@ _FIELDS = [
 
 
 @contextmanager
-def pressure_writer(path: Path, mesh: "Mesh") -> Iterator[Writer]:
+def pressure_writer(path: Path, mesh: "Mesh", keeps_end: bool = False) -> Iterator[Writer]:
     """What the later stages need: pressure on the edges, flow through the ground, the balance."""
     with _dataset(path) as dataset:
         ground = np.sort(mesh.points[mesh.edges[mesh.boundary_edges("ground")], 0], axis=1)
@@ -103,7 +103,10 @@ def pressure_writer(path: Path, mesh: "Mesh") -> Iterator[Writer]:
         for axis, values in zip("xz", _in_steps(_PLACE_STEP)(mesh.midpoints.T), strict=True):
             _constant(dataset, f"edge_{axis}", ("edge",), values, units="m")
         _constant(dataset, "ground_x", ("ground", "two"), ground, units="m")
-        yield from _appending(dataset, _PRESSURE)
+        last = yield from _appending(dataset, _PRESSURE)
+        if keeps_end:  # not rounded, or a slow rise would be lost anew at each start from it
+            heads = last.pressure_head.astype("f4")
+            _constant(dataset, "final_pressure_head", ("edge",), heads, units="m")
 
 
 @contextmanager
@@ -157,7 +160,8 @@ def _constant(
     variable[...] = values
 
 
-def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> Iterator[Writer]:
+def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> "Generator[Writer, None, State]":
+    """Returns the last state."""
     shapes = [(len(dataset.dimensions[one.dimension]),) if one.dimension else () for one in series]
     at_once = int(np.clip(_CHUNK_VALUES // max(map(math.prod, shapes)), 1, 64))
     buffers = []
@@ -172,6 +176,7 @@ def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> Iterator[Write
         variable.set_var_chunk_cache(size=2 * buffer.nbytes + 1024)
     dataset.set_auto_maskandscale(False)
     written = held = 0
+    last: Any = None
 
     def flush() -> None:
         nonlocal written, held
@@ -180,7 +185,8 @@ def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> Iterator[Write
         written, held = written + held, 0
 
     def write(state: "State") -> None:
-        nonlocal held
+        nonlocal held, last
+        last = state
         for one, buffer in zip(series, buffers, strict=True):
             buffer[held] = one.value(state)
         held += 1
@@ -189,6 +195,7 @@ def _appending(dataset: netCDF4.Dataset, series: list[Series]) -> Iterator[Write
 
     yield write
     flush()
+    return last
 
 
 def read_series(path: Path, *names: str, at: Any = slice(None)) -> list[NDArray[Any]]:

@@ -33,7 +33,26 @@ REFINEMENT_COLUMNS = (
     *("section", "scenario", "method", "status", "fs_min", "fs_min_refined", "change_percent"),
     *("t_failure_h", "t_failure_refined_h", "cells", "cells_refined", "message", "design"),
 )
+POINT_COLUMNS = (
+    *(
+        "point",
+        "section",
+        "scenario",
+        "design",
+        "time_h",
+        "date",
+        "pressure_head_m",
+        "pressure_kpa",
+    ),
+    *("water_content", "fs", "section_fs", "message"),
+)
+_MODELS = ("calibrated", "uncalibrated", "baseline")
+SKILL_COLUMNS = ("observation", "data", "measure", *_MODELS, "unit", "count")
+SERIES_COLUMNS = ("sensor", "scenario", "time_h", "date", "data", "measured", *_MODELS, "unit")
+TRIAL_COLUMNS = ("job", "kind", "status", "misfit", "seepage_solves", "message")
 TEXT_COLUMNS = {
+    "point",
+    "date",
     "section",
     "scenario",
     "method",

@@ -84,6 +84,11 @@ class Hillslope:
         sweep.mark_donors(self._routes, arrays.solved)
         return ColumnState(arrays, state.first_water)
 
+    def restarted(self, state: ColumnState) -> ColumnState:
+        """The same water, with a balance that starts now."""
+        state.arrays.balance[:] = 0
+        return ColumnState(state.arrays, state.arrays.water.copy())
+
     def profiles(self, state: ColumnState, wanted: np.ndarray) -> Iterator[Profiles]:
         """The wanted columns as they are, a block at a time."""
         work = self._workspace(0)

@@ -1,15 +1,17 @@
-rule summarize:
-    """Every section's results -> summary.csv, the other tables, provenance.json."""
-    input:
-        unpack(plan.inputs("summarize")),
-    output:
-        plan.outputs("summarize"),
-    log:
-        plan.log("summarize"),
-    params:
-        step=plan.command("summarize"),
-    shell:
-        "{params.step} --log {log:q}"
+if plan.has("summarize"):
+
+    rule summarize:
+        """Every section's results -> summary.csv, the other tables, provenance.json."""
+        input:
+            unpack(plan.inputs("summarize")),
+        output:
+            plan.outputs("summarize"),
+        log:
+            plan.log("summarize"),
+        params:
+            step=plan.command("summarize"),
+        shell:
+            "{params.step} --log {log:q}"
 
 
 if plan.has("map_hazard"):
@@ -44,15 +46,17 @@ if plan.has("export_drawings"):
             "{params.step} --log {log:q}"
 
 
-rule write_report:
-    """Tables, maps -> report.html."""
-    input:
-        unpack(plan.inputs("write_report")),
-    output:
-        plan.outputs("write_report"),
-    log:
-        plan.log("write_report"),
-    params:
-        step=plan.command("write_report"),
-    shell:
-        "{params.step} --log {log:q}"
+if plan.has("write_report"):
+
+    rule write_report:
+        """Tables, maps -> report.html."""
+        input:
+            unpack(plan.inputs("write_report")),
+        output:
+            plan.outputs("write_report"),
+        log:
+            plan.log("write_report"),
+        params:
+            step=plan.command("write_report"),
+        shell:
+            "{params.step} --log {log:q}"

@@ -16,7 +16,8 @@ def check_inputs(stage: CheckInputs) -> None:
         "understood": checked.findings.understood,
         "warnings": checked.findings.warnings,
         "inventory": checked.ground.inventory,
-        "piezometers": checked.piezometers,
+        "piezometers": checked.sensors,
+        "points": checked.points,
     }
     checked.findings.rain.remove_others()
     write_json(CHECKED, found)

@@ -12,6 +12,7 @@ from rainslope.model.mesh import mesh_of
 from rainslope.model.mesh_outlines import outlines_of
 from rainslope.model.section import Section
 from rainslope.model.slope import SlopeModel
+from rainslope.model.starts import LeadUp
 from rainslope.model.storms import Storm
 from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
@@ -30,10 +31,8 @@ def refine_sections(stage: RefineSections) -> None:
     for manifest, owners in zip(stage.inputs["sections"], stage.owners, strict=True):
         for entry in (entry for entry in read_entries(manifest) if not entry.failure):
             own = SectionFiles(entry.name, owners=owners)
-            files, compute = (
-                own.scenario(stage.scenario),
-                partial(_repeat, entry, own, storm, stage),
-            )
+            files, lead_up = own.scenario(stage.scenario), LeadUp.of(stage.inputs, owners)
+            compute = partial(_repeat, entry, own, storm, lead_up, stage)
             task = Task(entry, files.refinement_record(label), compute)
             assessed.append((read_record(files.stability_record(label))["fs_min"], task))
     tasks = [task for _, task in sorted(assessed, key=lambda pair: pair[0])[: stage.count]]
@@ -42,11 +41,13 @@ def refine_sections(stage: RefineSections) -> None:
     run_batch(stage, title, tasks, effort=2 * stage.factor**3)
 
 
-def _repeat(entry: Entry, files: SectionFiles, storm: Storm, stage: RefineSections) -> Record:
+def _repeat(
+    entry: Entry, files: SectionFiles, storm: Storm, lead_up: LeadUp, stage: RefineSections
+) -> Record:
     section = Section.read(files.profile)
     mesh = mesh_of(section, stage.flow.strata, stage.mesh, outlines_of(stage.flow.works))
     flow = Flow(section, mesh_arrays(mesh), stage.flow, entry.traced)
-    run = FlowRun(flow, storm, flow.config.output_every)
+    run = FlowRun(flow, storm, flow.config.output_every, lead_up.heads(flow))
     progress = Progress(f"refinement, {stage.scenario}, {entry.name}")
     # The pressures go through a file, as those of a long record may not fit in memory.
     with tempfile.TemporaryDirectory(dir=layout.STATE) as folder:

@@ -19,9 +19,11 @@ from rainslope.screening.columns import CellColumns
 from rainslope.screening.grid import MapGrid, Tile
 from rainslope.screening.intervals import Intervals
 from rainslope.screening.probability import failure_probability
+from rainslope.screening.settings import ScreenSettings
 from rainslope.screening.storm import joined_records, screen_storm
 from rainslope.screening.thresholds import critical_intensity
-from rainslope.stages.screening import ScreenTiles
+from rainslope.stages.screening import ScreenTiles, screen_settings
+from rainslope.stages.variants import Variant
 from rainslope.store.records import Entry, Record
 from stability import PluginError
 
@@ -83,16 +85,26 @@ def _rasters(
         quantity = "critical_rain"
         values = critical_intensity(columns, start, duration, stage.max_intensity) * 1000 * HOUR
     else:
-        storm = Storm.read(stage.inputs["storm"][0])
-        intervals = Intervals(storm, settings.output_every, settings.screening.refine)
+        storms = [*stage.inputs["earlier_storms"], *stage.inputs["storm"]]
+        intervals = settings.intervals(list(map(Storm.read, storms)))
         if stage.design is None:
-            return screen_storm(CellColumns(catchment, settings, storm.evaporation), intervals)
-        quantity = "probability"
+            return screen_storm(CellColumns(catchment, settings, intervals.evaporation), intervals)
+        quantity, realization = "probability", partial(_realization, stage, intervals)
         values = failure_probability(
-            site, catchment, settings, intervals, stage.design, stage.draws_bedrock
+            site, catchment, realization, stage.design, stage.draws_bedrock
         )
     unconverged = int(np.isnan(values[catchment.wanted]).sum())
     return {quantity: catchment.on_tile(values)}, {"unconverged": unconverged}
+
+
+def _realization(
+    stage: ScreenTiles, intervals: Intervals, number: int
+) -> tuple[ScreenSettings, Intervals]:
+    if not (stage.varied and stage.design):
+        return stage.settings, intervals
+    variant = Variant.of(stage.varied, stage.design.member(number))
+    settings = screen_settings(variant.scope)
+    return settings, settings.intervals(variant.storms(stage.run.name))
 
 
 if __name__ == "__main__":

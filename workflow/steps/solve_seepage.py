@@ -9,6 +9,7 @@ from rainslope.config.works import labels_of
 from rainslope.model.flow import Flow
 from rainslope.model.flow_run import FlowRun
 from rainslope.model.section import Section
+from rainslope.model.starts import LeadUp
 from rainslope.model.storms import Storm
 from rainslope.pipeline.batch import Task, run_batch
 from rainslope.pipeline.step import run_step
@@ -16,7 +17,7 @@ from rainslope.progress import Progress
 from rainslope.stages.seepage import SolveSeepage
 from rainslope.store.meshes import read_mesh
 from rainslope.store.records import Entry, Record, read_entries
-from rainslope.store.series import BALANCE, fields_writer, pressure_writer
+from rainslope.store.series import BALANCE, fields_writer, pressure_writer, read_series
 
 
 def solve_seepage(stage: SolveSeepage) -> None:
@@ -34,10 +35,16 @@ def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
     section_files = stage.files(entry.name)
     files, section = section_files.scenario(stage.scenario), Section.read(section_files.profile)
     flow = Flow(section, read_mesh(section_files.mesh), stage.flow, entry.traced)
-    run = FlowRun(flow, storm, flow.config.output_every)
+    lead_up = LeadUp.of(stage.inputs, stage.owners)
+    start = lead_up.heads(flow)
+    if stage.earlier:
+        (start,) = read_series(
+            section_files.scenario(stage.earlier).pressure, "final_pressure_head"
+        )
+    run = FlowRun(flow, storm, flow.config.output_every, start)
     progress = Progress(f"seepage, {stage.scenario}, {entry.name}")
     with ExitStack() as stack:
-        writers = [stack.enter_context(pressure_writer(files.pressure, flow.mesh))]
+        writers = [stack.enter_context(pressure_writer(files.pressure, flow.mesh, stage.keeps_end))]
         if stage.fields:
             writers += [stack.enter_context(fields_writer(files.fields, flow.mesh, storm.start))]
         if stage.vtu:
@@ -59,6 +66,7 @@ def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
         "iterations": int(state.iterations),
         "gauge": storm.nearest_gauge(section.profile),
         **record,
+        "warnings": lead_up.warnings + record["warnings"],
     }
 
 
