@@ -9,7 +9,7 @@ from seepage.stepper import Solution, Stepper
 
 FIRST_STEP = 60.0  # s
 SHALLOW_DEPTH = 1.0  # m: the allowed error grows no further with depth, since slips may be shallow
-LEAST_LASTING = 0.25  # of an error: a front that long steps smear draws in too little water
+LEAST_LASTING = 0.4  # of an error: a front that long steps smear draws in too little water
 RAIN_SHIFT = 0.05  # m of rain that a step may shift in time, for each unit of tolerance
 
 # Times `step_tolerance`. Longer lumped steps change FS by less than the default rows do.

@@ -16,7 +16,7 @@ _STATES_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
-class Trial:
+class StormTrial:
     """One storm, followed for `followed` s: until the slope failed or pressure had peaked."""
 
     duration: float
@@ -31,7 +31,7 @@ class DesignStorms:
     def __init__(self, flow: Flow, model: SlopeModel) -> None:
         self.flow, self.model = flow, model
         self.before_rain = model.analyse(np.zeros(1), flow.initial_pressure[None])
-        self.trials: list[Trial] = []
+        self.trials: list[StormTrial] = []
 
     def lowest_fs(self, duration: float, intensity: float) -> float:
         storm = Storm.constant(intensity, duration)
@@ -46,11 +46,11 @@ class DesignStorms:
         warnings += [run.unfinished] if run.unfinished else []
         falling = bool(run.unfinished and unfinished_fall(times, fs))
         self.trials.append(
-            Trial(duration, intensity, fs.min(), times[-1], falling, tuple(warnings))
+            StormTrial(duration, intensity, fs.min(), times[-1], falling, tuple(warnings))
         )
         return float(fs.min())
 
-    def strongest_withstood(self, duration: float) -> Trial | None:
+    def strongest_withstood(self, duration: float) -> StormTrial | None:
         """The evidence for a threshold: a storm of this duration, or a longer one."""
         stood = [trial for trial in self.trials if trial.duration >= duration and trial.fs > 1]
         return max(stood, key=lambda trial: (trial.intensity, -trial.duration), default=None)

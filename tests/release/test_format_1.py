@@ -42,7 +42,7 @@ def test_every_public_name_keeps_its_arguments_in_their_order():
 
 def test_every_config_key_is_still_known():
     schema = json_schema()
-    models = schema["$defs"] | {"Study": schema}
+    models = schema["$defs"] | {"Study": schema, "Piezometer": schema["$defs"]["Sensor"]}
     for name, keys in RELEASED["keys"].items():
         assert set(keys) <= set(models[name].get("anyOf", [models[name]])[-1]["properties"]), name
 

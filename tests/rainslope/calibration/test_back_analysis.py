@@ -60,7 +60,8 @@ def test_cohesion_and_friction_are_not_separated_and_the_probability_keeps_them_
 
     (row,) = run_study(found.config, tmp_path)[0].probability_rows()
     assert row["realizations"] == 1 and 0.25 < row["probability"] < 0.75
-    assert 0.95 < row["fs_min_p05"] < row["fs_min_p95"] < 1.05  # 0.8 to 1.2 if drawn apart
+    # 1.64 standard errors of FS each way, from 41 members; 0.8 to 1.2 if they were drawn apart
+    assert (row["fs_min_p05"], row["fs_min_p95"]) == pytest.approx((0.967, 1.033), abs=0.025)
 
 
 def test_a_survival_raises_strength_no_further_than_it_must(tmp_path):

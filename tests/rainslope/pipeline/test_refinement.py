@@ -40,8 +40,8 @@ def test_settings_that_give_too_high_an_fs_are_warned_of(tmp_path):
     study = small_study(
         bedrock={"depth": 4},
         soils=[LOAM | {"ks": 2e-5}],
-        scenarios={"storm": {"rain": {"intensity": "40 mm/h", "duration": "10 h"}}},
-        seepage={"initial": {"pressure_head": -5}, "time_step": "10 h", "output_every": "10 h"},
+        scenarios={"storm": {"rain": {"intensity": "40 mm/h", "duration": "16 h"}}},
+        seepage={"initial": {"pressure_head": -5}, "time_step": "16 h", "output_every": "16 h"},
         refinement={"factor": 3},
     )
     run_steps(write_study(tmp_path, study))

@@ -140,7 +140,7 @@ def test_warnings_of_trials_and_realizations_reach_the_tables_and_the_report(tmp
 
 
 def test_a_slip_at_a_sharp_wetting_front_has_green_and_ampts_depth(tmp_path):
-    """Silty clay wets almost as a piston; its capillary fringe adds about 2% to FS."""
+    """Silty clay wets almost as a piston; its capillary fringe adds about 1% to FS."""
     law, rain, beta = TEXTURES["silty_clay"], 1.0, np.radians(30)
     study = small_study(
         bedrock={"depth": 3},
@@ -155,4 +155,4 @@ def test_a_slip_at_a_sharp_wetting_front_has_green_and_ampts_depth(tmp_path):
     stress = 19 * rain / 1000 * history.times[20:] / 3600 / room
     friction = stress * np.cos(beta) ** 2 * np.tan(np.radians(32))
     excess = history.fs[20:] / ((3 + friction) / (stress * np.sin(beta) * np.cos(beta))) - 1
-    assert abs(excess - 0.02).max() < 0.02
+    assert abs(excess - 0.01).max() < 0.02

@@ -65,9 +65,9 @@ def test_no_table_is_cut_off_in_print(page):
     assert max(widths) <= 672
 
 
-def test_a_measured_depth_to_water_is_compared_as_head_at_the_tip(out):
+def test_a_measured_depth_to_water_is_compared_in_its_own_unit(out):
     # The study starts with its water table at 1.3 m, and the well reads 1.5 m.
-    assert "computed less measured is +0.20 m" in (out / "report.html").read_text(encoding="utf-8")
+    assert "computed less measured is -20 cm" in (out / "report.html").read_text(encoding="utf-8")
     assert {path.name.split(".")[0] for path in (out / "figures").iterdir()} == {
         "section",
         "drawing",
