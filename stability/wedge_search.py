@@ -55,7 +55,7 @@ class WedgeSearch:
             return grid.arcs[:0]
         starts, times = leading_starts(grid, rough, self.effort)
         found = self._refine(grid.arcs[starts], times)
-        if self.evaluator.fused:
+        if self.evaluator.fused and not len(self.evaluator.section.supports):
             return found
         return np.vstack([found, self._refine(*self._scatter(found, times), reach=0.2)])
 
@@ -106,7 +106,8 @@ class WedgeSearch:
     def _scatter(self, wedges: Array, times: Array) -> tuple[Array, Array]:
         """The best of many wedges strewn about these, and their times.
 
-        Spencer's equations have a root only on patches of wedges, which no descent can cross.
+        Spencer's equations have a root only on patches of wedges, and FS jumps at a support's
+        ends. No descent can cross those edges.
         """
         random = np.random.default_rng(0)  # seeded, so that the answer is always the same
         fs, count = self._fs(wedges, times), round(_SCATTERED * self.effort)

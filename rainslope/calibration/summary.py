@@ -54,7 +54,7 @@ class CalibrationSummary:
             "value": self.space.values(self.fit.point).tolist(),
             "low": self.space.values(limits.min(axis=0)).tolist(),
             "high": self.space.values(limits.max(axis=0)).tolist(),
-            "unit": [one.unit for one in self.space.parameters],
+            "unit": [one.shown_unit for one in self.space.parameters],
             "uncalibrated": self.space.own.tolist(),
             "min": self.space.low.tolist(),
             "max": self.space.high.tolist(),

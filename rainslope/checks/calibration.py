@@ -58,7 +58,7 @@ def check_calibration(
             raise findings.source.error(key, problem, "Give it once.")
     space = Space.of(study)
     for one, low, high, log, own in zip(*vars(space).values(), strict=True):
-        scale, unit = " on a log scale" * bool(log), f" {one.unit}".rstrip()
+        scale, unit = " on a log scale" * bool(log), f" {one.shown_unit}".rstrip()
         line = f"{one.path}: {low:g} to {high:g}{unit}{scale}; now {own:.4g}{unit}"
         findings.note("Calibration", line)
         if not low <= own <= high:

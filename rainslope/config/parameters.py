@@ -16,6 +16,9 @@ from rainslope.config.model import Study
 from rainslope.config.soils import STRENGTH, Soil
 from rainslope.config.source import Key, Source
 
+_BARE_UNITS = {"ks": "m/s", "alpha": "1/m", "cohesion": "kPa", "unit_weight": "kN/m3"}
+_BARE_UNITS |= {"friction_angle": "degrees", "depth": "m"}
+
 
 class NoSuchNumber(Exception):
     """Its arguments are the problem and the cure."""
@@ -36,6 +39,10 @@ class Parameter:
         keys = _in_soils_named(study, parts) or [_key(study, parts)]
         number_at(study, keys[0])
         return cls(path, tuple(keys), unit)
+
+    @property
+    def shown_unit(self) -> str:
+        return self.unit or _BARE_UNITS.get(str(self.keys[0][-1]), "")
 
     def written(self, value: float) -> float | str:
         return f"{float(value)!r} {self.unit}" if self.unit else float(value)

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from rainslope.config.units import HOUR
 from rainslope.model.instruments import Instrument
@@ -90,11 +91,11 @@ def samples_figure(found: Record) -> Figure:
     for position, pair in enumerate(pairs or [(0,)], 1):
         ax, shown = drawn.add_subplot(down, across, position), [rows[n] for n in pair]
         for axis, row in zip("xy", shown, strict=False):
-            name = label(row["parameter"].removeprefix("soils.")) + f" ({row['unit']})" * bool(
-                row["unit"]
-            )
+            name = label(row["parameter"].removeprefix("soils."))
+            name += f" ({row['unit']})" if row["unit"] else ""
             limits = {"scale": row["scale"], "lim": (row["min"], row["max"]), "label": name}
             ax.set(**{axis + key: value for key, value in limits.items()})
+            getattr(ax, f"{axis}axis").set(major_formatter="{x:g}", minor_formatter=NullFormatter())
         if pairs:
             ax.plot(*samples[:, pair].T, ".", ms=2, color=BLUE, alpha=0.4, label="values that fit")
             for key, name, mark, shade in (

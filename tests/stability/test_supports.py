@@ -167,6 +167,14 @@ def test_the_search_is_no_higher_than_random_trial(seed):
     assert excess(seed, surfaces=100_000) < 0.01
 
 
+def test_a_wedge_between_two_anchors_heads_is_found():
+    slope, ends = reinforced_section(226), np.array([23.6, 26.926])
+    left, right = np.column_stack([ends, np.interp(ends, *slope.ground.T)])
+    best_of_random_trial = Polyline(np.array([left, [26.553, 8.425], right]))
+    given = analyse(slope, "janbu", Search(shapes=(), surfaces=[best_of_random_trial])).fs[0]
+    assert given < 0.68 and analyse(slope, "janbu", Search(shapes=("polyline",))).fs[0] < given
+
+
 def test_variants_of_a_reinforced_slope_have_the_fs_of_their_own_searches():
     slope, x = reinforced_section(100), np.linspace(0, 1, 30)
     x = x * slope.ground[-1, 0]
