@@ -64,22 +64,28 @@ def read_storm(
     before: Storm | None = None,
 ) -> Storm:
     """`before` is that of the scenario that it starts from. A record goes on from its end."""
-    start, ended = scenario.start_from, before.end if before else None
+    start, key = scenario.start_from, ("scenarios", name, "start_from")
+    ended, dry = (before.end, before.ends - before.rain_ends) if before else (None, 0.0)
     if isinstance(start, StoredState):
-        ended = about_states(start.file)["end"]
-        start = start.file.name
+        about, start = about_states(start.file), start.file.name
+        ended, dry = about["end"], about["dry_s"]
     if start:
         findings.note(f"Scenario {name}", f"starts from {start}" + f", at {ended}" * bool(ended))
     if ended:
         whole = _read_storm(name, scenario, dtm, Findings(findings.source, rain=findings.rain))
         if whole.start and _between(whole.start, ended) > 0 < _between(ended, whole.end or ended):
+            until = _between(whole.start, ended)
+            if lost := max(gauge.depth_between(until - dry, until) for gauge in whole.gauges):
+                problem = f"{start} ends with {dry / HOUR:g} dry hours, in which this rain has "
+                problem += f"{1000 * lost:.3g} mm that would be lost"
+                raise findings.source.error(key, problem, f"Take `after` out of {start}.")
             scenario = scenario.model_copy(update={"rain": _starting_at(scenario.rain, ended)})
     storm = _read_storm(name, scenario, dtm, findings)
     if ended and storm.start and (gap := _between(ended, storm.start)):
         problem = f"its rain starts at {storm.start}, but {start} ends at {ended}"
         if 0 < gap <= _LONGEST_OVERSIGHT:
             cure = "Rain in between would be lost. Close the gap with `start`, `end` or `after`."
-            raise findings.source.error(("scenarios", name, "start_from"), problem, cure)
+            raise findings.source.error(key, problem, cure)
         findings.warn(f"Scenario {name}: {problem}. It is taken to follow at once.")
     return storm
 
@@ -109,9 +115,10 @@ def _read_storm(name: str, scenario: Scenario, dtm: "Raster | None", findings: F
         times, rates = rain.hyetograph(duration)
         gauges = [Hyetograph.of("design", times, rates)]
         period = f" of {rain.return_period:g} years" if rain.return_period else ""
+        shape = "Chicago" if rain.shape == "chicago" else rain.shape
         findings.note(
             topic,
-            f"a {rain.shape} storm{period}: {1000 * rates @ np.diff(times):.1f} mm in "
+            f"a {shape} storm{period}: {1000 * rates @ np.diff(times):.1f} mm in "
             f"{duration / HOUR:g} h, at up to {rates.max() * 1000 * HOUR:.3g} mm/h",
         )
     elif rain is None:

@@ -31,6 +31,9 @@ class Hyetograph(BaseModel):
         kept = np.append(times[changes], times[-1])
         return cls(name=name, times=kept.tolist(), rates=rates[changes].tolist(), at=at)
 
+    def depth_between(self, start: float, end: float) -> float:
+        return float(np.diff(np.clip(self.times, start, end)) @ self.rates)
+
 
 class Storm(BaseModel):
     """A scenario as read. Times are s from its `start`, which is a date if the rain has dates.

@@ -18,13 +18,18 @@ _LIMITS = ("min_length", "max_length", "entry", "exit")
 
 def assumptions(config: Config, designs: dict[str, Config] | None = None) -> list[str]:
     """Those of the study, and what each design adds to them."""
-    own = _assumptions(config)
-    return own + [
-        f"Design {name}: {line}"
-        for name, changes in (designs or {}).items()
-        for line in _assumptions(config | changes)
-        if line not in own
-    ]
+    own, added = _assumptions(config), dict[str, list[str]]()
+    for name, changes in (designs or {}).items():
+        for line in (line for line in _assumptions(config | changes) if line not in own):
+            added.setdefault(line, []).append(name)
+    return own + [f"Design {', '.join(names)}: {line}" for line, names in added.items()]
+
+
+def _starts(config: Config) -> Iterator[str]:
+    for name, scenario in config["scenarios"].items():
+        if start := scenario.get("start_from"):
+            source = f"the end of {start}" if isinstance(start, str) else "a stored state"
+            yield f"Scenario {name} starts from {source}, with no rain in between."
 
 
 def _works(config: Config) -> Iterator[str]:
@@ -58,7 +63,7 @@ def _assumptions(config: Config) -> list[str]:
         *_water(config),
         *_surfaces(config),
         *_works(config),
-        "A wall counts only as a strong, heavy soil. Its own sliding, overturning and bearing "
+        "Any wall counts only as a strong, heavy soil. Its own sliding, overturning and bearing "
         "are not checked.",
     ]
     has_sections = any(config["sections"].get(k) for k in ("lines", "auto", "worst", "profiles"))
@@ -67,6 +72,7 @@ def _assumptions(config: Config) -> list[str]:
         *_screening(config),
         *of_sections * has_sections,
         *[_NO_MORE_RAIN] * (waits and given["water"] == "computed"),
+        *_starts(config),
         _suction(given),
         *(
             f"stability.{k} is {_worded(given[k]):.300}."
@@ -179,7 +185,8 @@ def _surfaces(config: Config) -> Iterator[str]:
 
 def _worded(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{_worded(k)} {_worded(v)}" for k, v in value.items() if v is not None)
+        stated = ((key, one) for key, one in value.items() if one is not None and one is not False)
+        return ", ".join(f"{_worded(key)} {_worded(one)}" for key, one in stated)
     if isinstance(value, list):
         return f"[{'; '.join(map(_worded, value))}]"
     return str(value).replace("_", " ")

@@ -27,23 +27,24 @@ class SectionState(NamedTuple):
 
 
 def write_states(
-    path: Path, end: str | None, states: Iterable[tuple[str, str, SectionState]]
+    path: Path, end: str | None, dry: float, states: Iterable[tuple[str, str, SectionState]]
 ) -> None:
-    """Each state comes after its design and section. `end` is their date, if they have one."""
+    """Each state comes after its design and section. `end` is their date, if they have one, and
+    the last `dry` seconds before it had no rain record."""
 
     def arrays() -> Iterator[tuple[str, Any]]:
         sections: dict[str, list[str]] = {}
         for design, section, state in states:
             sections.setdefault(design, []).append(section)
             yield from zip(_names(design, section), state, strict=True)
-        about = {"format_version": FORMAT_VERSION, "end": end, "sections": sections}
+        about = {"format_version": FORMAT_VERSION, "end": end, "dry_s": dry, "sections": sections}
         yield "about", json.dumps(about)
 
     write_arrays(path, arrays())
 
 
 def about_states(path: Path) -> Record:
-    """Its `end`, and its `sections` by design."""
+    """Its `end` and `dry_s`, and its `sections` by design."""
     cure = "Give a file of the states/ folder that a run with output.states: true has written."
     if not path.is_file():
         raise InputError(path, "", "there is no such file", cure)

@@ -14,7 +14,8 @@ from rainslope.store.states import SectionState, write_states
 def store_states(stage: StoreStates) -> None:
     run = StoredRun()
     for scenario in stage.scenarios:
-        write_states(layout.stored_state(scenario), run.storm(scenario).end, _states(run, scenario))
+        storm, path = run.storm(scenario), layout.stored_state(scenario)
+        write_states(path, storm.end, storm.ends - storm.rain_ends, _states(run, scenario))
 
 
 def _states(run: StoredRun, scenario: str) -> Iterator[tuple[str, str, SectionState]]:

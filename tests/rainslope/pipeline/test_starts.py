@@ -103,6 +103,7 @@ def test_a_screening_in_two_parts(gauge, tmp_path):
     ("change", "said"),
     [
         ({"second": {"rain": {"start": "2024-11-01 22:00"}}}, "Rain in between would be lost"),
+        ({"first": {"after": "2 h"}}, "2 dry hours, in which this rain has 12 mm"),
         ({"first": {"after": "auto"}}, "has no fixed end"),
         ({"first": {"start_from": "second"}}, "start from each other"),
         ({"second": {"start_from": "frist"}}, "Did you mean 'first'"),
