@@ -3,9 +3,9 @@
     python -m benchmarks.calibration_recovery sensors [--repeats 20] [--first-seed 0]
     python -m benchmarks.calibration_recovery failure [--repeats 20] [--first-seed 0]
 
-The observations are made on a mesh three times as fine. The calibrations use the default settings.
-The exit status is 1 if the 90% intervals hold the truth in under three quarters of the repeats, or
-a cohesion is off by over 0.1 kPa.
+The observations are made on a mesh three times as fine, or with --same-mesh on the default one. The
+calibrations use the default settings. The exit status is 1 if the 90% intervals hold the truth in
+under three quarters of the repeats, or a cohesion on the same mesh is off by over 0.1 kPa.
 """
 
 import argparse
@@ -73,17 +73,17 @@ def from_sensors(seed: int, out: Path) -> list[bool]:
     return held
 
 
-def from_failure(seed: int, out: Path, finer: list[str]) -> float:
-    """The error of the cohesion, in kPa; NaN if this bank does not fail in the storm."""
+def from_failure(seed: int, out: Path, finer: list[str]) -> list[float]:
+    """The cohesion and its interval, less the truth, in kPa; NaN if this bank does not fail in the storm."""
     random = np.random.default_rng([seed, 2])
     ks, cohesion = float(10 ** random.uniform(-5.2, -4.5)), float(random.uniform(1.5, 4))
     (row,) = run_study(bank(ks=ks, cohesion=cohesion), out / "truth", finer)[0].rows()
     if not row["t_failure_h"]:
-        return np.nan
+        return [np.nan] * 3
     failure = {"section": "bank", "scenario": "storm", "time": f"{row['t_failure_h']} h"}
     given = {"parameters": {"soils.soil.cohesion": {"min": 0, "max": 20}}, "failures": [failure]}
     found = calibrate_study(bank(ks=ks, cohesion=10) | {"calibration": given}, out / "fit")
-    return float(found.parameters.value[0] - cohesion)
+    return [found.parameters[column][0] - cohesion for column in ("value", "low", "high")]
 
 
 def main() -> int:
@@ -99,10 +99,12 @@ def main() -> int:
                 found.append(from_sensors(seed, Path(folder)))
             else:
                 found.append(from_failure(seed, Path(folder), [] if given.same_mesh else FINER))
-                print(f"seed {seed}: {found[-1]:+.3f} kPa", flush=True)
+                print(f"seed {seed}: {np.round(found[-1], 3)} kPa", flush=True)
     if given.observed == "failure":
-        print(f"from {np.nanmin(found):+.3f} to {np.nanmax(found):+.3f} kPa")
-        return int(np.nanmax(np.abs(found)) > 0.1)
+        errors, low, high = np.transpose([one for one in found if np.isfinite(one[0])])
+        held = np.sum((low <= 0) & (high >= 0))
+        print(f"from {errors.min():+.3f} to {errors.max():+.3f} kPa; held in {held} of {len(low)}")
+        return int(held < 0.75 * len(low) or (given.same_mesh and np.abs(errors).max() > 0.1))
     held = np.sum(found, axis=0)
     print(f"the intervals hold Ks in {held[0]} and alpha in {held[1]} of {len(found)} repeats")
     return int(held.min() < 0.75 * len(found))

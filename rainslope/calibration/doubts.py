@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from rainslope.arrays import Array
-from rainslope.calibration.misfit import lowest_fs
+from rainslope.calibration.misfit import event_misfits, lowest_fs
 from rainslope.calibration.posterior import Fit
 from rainslope.calibration.trials import Trial
 from rainslope.config.units import HOUR
@@ -74,16 +74,18 @@ def of_parameters(
 
 
 def of_events(fit: Fit) -> Iterator[str]:
-    error = _MISSED * fit.misfit.config.fs_error
     for number, event in enumerate(fit.trials.observed.events):
         history = fit.best.predicted[f"event {number}"]
-        by_latest, by_earliest, between = lowest_fs(event, history)
+        by_latest, by_earliest, _ = lowest_fs(event, history)
+        misfits = event_misfits(event, history, fit.misfit.config)
+        too_late, too_soon, past_its_lowest = misfits if event.failed else (0, misfits[0], 0)
         missed = f"The best values do not reproduce that section {event.name}"
-        if event.failed and by_latest > 1 + error / _MISSED:
+        if too_late > 1:
             yield f"{missed}: FS stays at {by_latest:.3f}, so they give an FS that is too high."
-        elif (lowest := by_earliest if event.failed else by_latest) < 1 - error:
+        elif too_soon > _MISSED:
+            lowest = by_earliest if event.failed else by_latest
             yield f"{missed}: FS is {lowest:.3f} while it still stood."
-        elif event.failed and between > by_earliest * (1 + error / 4):
+        elif past_its_lowest > _MISSED:
             hour = history[0, history[1].argmin()] / HOUR
             yield f"{missed} at that time: FS is lowest at {hour:.4g} h. Fit a hydraulic value too."
         if event.failed and event.latest is None and history.shape[1] > 1:

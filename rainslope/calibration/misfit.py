@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy import fft, optimize, special
 
 from rainslope.arrays import Array
 from rainslope.calibration.trials import Trial
-from rainslope.config.calibration import Calibration
+from rainslope.config.calibration import TIME_ERRORS, Calibration
 from rainslope.model.observations import Event, Observations, ObservedSensor
 
 _LEAST_ERROR = {"water_content": 0.002}  # m3/m3; any other sensor's is in m
@@ -27,6 +28,30 @@ def lowest_fs(event: Event, history: Array) -> Array:
     latest = times[-1] if event.latest is None else event.latest
     spans = ((0, latest), (0, event.earliest), (event.earliest, latest))
     return np.array([np.interp(times.clip(*span), times, fs).min() for span in spans])
+
+
+def event_misfits(event: Event, history: Array, config: Calibration) -> Array:
+    """Signed: it fails too late, it fails too soon, and FS is past its lowest at that time."""
+    latest = history[0, -1] if event.latest is None else event.latest
+    too_late = _above_failure(history, latest, config)
+    if not event.failed:
+        return np.array([-too_late])
+    _, by_earliest, between = np.log(lowest_fs(event, history))
+    past_its_lowest = (between - by_earliest) / (_ERROR_BETWEEN_TIMES * config.fs_error)
+    return np.array([too_late, -_above_failure(history, event.earliest, config), past_its_lowest])
+
+
+def _above_failure(history: Array, time: float, config: Calibration) -> float:
+    """From FS = 1 at this time to the curve of the lowest FS so far, in standard errors.
+
+    Where FS falls fast, a small error in time is a large one in FS, so both directions count.
+    """
+    near = time + config.time_error * np.arange(-TIME_ERRORS, TIME_ERRORS + 1)
+    times = np.union1d(history[0], near)
+    lowest = np.minimum.accumulate(np.interp(times, history[0], history[1].clip(*_FS_RANGE)))
+    curve = np.column_stack([(times - time) / config.time_error, np.log(lowest) / config.fs_error])
+    distance = shapely.LineString(curve[times <= near[-1]]).distance(shapely.Point(0, 0))
+    return float(distance * np.sign(np.interp(time, times, lowest) - 1))
 
 
 def sensor_errors(sensor: ObservedSensor, predicted: Array) -> Array:
@@ -82,7 +107,7 @@ class TrialMisfit:
         return sum(3 if event.failed else 1 for event in self.observed.events)
 
     def signed(self, trial: Trial) -> Array:
-        predicted, observed, error = trial.predicted, self.observed, self.config.fs_error
+        predicted, observed = trial.predicted, self.observed
         parts = [
             weight * sensor_errors(sensor, predicted[f"sensor {number}"])
             for number, (sensor, weight) in enumerate(
@@ -91,10 +116,7 @@ class TrialMisfit:
         ]
         parts += [self._of_inventory(predicted["inventory"][0])] if observed.inventory else []
         for number, event in enumerate(observed.events):
-            by_latest, by_earliest, between = np.log(lowest_fs(event, predicted[f"event {number}"]))
-            past_its_lowest = (between - by_earliest) / _ERROR_BETWEEN_TIMES
-            misfits = [by_latest, -by_earliest, past_its_lowest] if event.failed else [-by_latest]
-            parts.append(np.array(misfits) / error)
+            parts.append(event_misfits(event, predicted[f"event {number}"], self.config))
         return np.concatenate(parts)
 
     def counted(self, signed: Array) -> Array:

@@ -106,7 +106,7 @@ class SectionPrediction:
         )
         parts = (part for one in self.sensors for part in one.parts if part.scenario == scenario)
         last_read = max((part.times_of(self.whole).max(initial=0) for part in parts), default=0)
-        for_fs = -1 if event is None else np.inf if event.latest is None else event.latest
+        for_fs = -1 if event is None else np.inf if event.latest is None else event.followed_until
         storms = [study.scenarios[name] for name in (*study.earlier_than(scenario), scenario)]
         weather = [storm.model_dump_json() for storm in storms]
         flow, probes = self.variant.scope.flow.model_dump_json(), repr(self._instruments)

@@ -17,8 +17,8 @@ from rainslope.calibration.search import FINE_STEP, slopes_at
 from rainslope.calibration.trials import Trial, Trials
 from rainslope.files import read_json
 
-# The mesh's error is the change on a finer mesh, times a factor with this standard deviation.
-_MESH_ERROR = 1.5
+# The mesh's error is the change on one twice as fine, times a factor: 4/3 at second order.
+_MESH_FACTOR, _MESH_DOUBT = 4 / 3, 1.5  # its mean and standard deviation
 _MOST_TRIALS = 300
 _SMOOTHINGS = 10.0 ** np.arange(-2, 5)
 _FOLDS = 4
@@ -55,8 +55,9 @@ class Fit:
         """Of its cost over the best, where the mesh's error may make up for part of it."""
 
         def cost(one: Trial) -> Array:
-            misfits, size = self.misfit.counted(self.misfit.signed(one)), self.finer @ self.finer
-            return (misfits @ misfits - (misfits @ self.finer) ** 2 / (size + _MESH_ERROR**-2)) / 2
+            misfits = self.misfit.counted(self.misfit.signed(one)) + _MESH_FACTOR * self.finer
+            size = self.finer @ self.finer + _MESH_DOUBT**-2
+            return (misfits @ misfits - (misfits @ self.finer) ** 2 / size) / 2
 
         return np.inf if trial.failure else float(cost(trial) - cost(self.best))
 
@@ -90,13 +91,11 @@ class Emulator:
             self._correction = _smooth(points @ self._round, errors, doubts)
 
     def log_chance(self, walkers: Array) -> Array:
-        """A walker is a point of the cube, and the factor on the mesh's error."""
-        points, factor = walkers[:, :-1], walkers[:, -1:]
-        signed = self._linear(points) + factor * self._finer
+        """A walker is a point of the cube, and the standard score of the mesh's factor."""
+        points, score = walkers[:, :-1], walkers[:, -1]
+        signed = self._linear(points) + np.outer(_MESH_FACTOR + _MESH_DOUBT * score, self._finer)
         signed += self._correction(points @ self._round) if self._correction else 0
-        cost = (self._fit.misfit.counted(signed) ** 2).sum(axis=1) + (
-            factor[:, 0] / _MESH_ERROR
-        ) ** 2
+        cost = (self._fit.misfit.counted(signed) ** 2).sum(axis=1) + score**2
         return np.where(((points >= 0) & (points <= 1)).all(axis=1), -cost / 2, -np.inf)
 
     def sample(self, seed: int, least: int) -> Array:

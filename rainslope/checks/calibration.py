@@ -9,7 +9,7 @@ from rainslope.checks.findings import Findings
 from rainslope.checks.ground import Ground
 from rainslope.checks.inventory_sample import sample_inventory
 from rainslope.checks.sensors import seconds_since_1970
-from rainslope.config.calibration import Bounds, Failure
+from rainslope.config.calibration import TIME_ERRORS, Bounds, Failure
 from rainslope.config.messages import nearest
 from rainslope.config.parameters import NoSuchNumber, Parameter, values_with
 from rainslope.config.source import Key, Source
@@ -101,6 +101,7 @@ def _seconds_into(storm: Storm, text: str, key: Key, findings: Findings) -> floa
 def _events(
     study: Study, ground: Ground, storms: dict[str, Storm], findings: Findings
 ) -> list[Event]:
+    assert study.calibration
     events, error = list[Event](), findings.source.error
     for kind in ("failures", "survivals"):
         for position, given in enumerate(getattr(study.calibration, kind)):
@@ -122,6 +123,7 @@ def _events(
                     )
                     raise error((*key, "time"), problem, "Correct it, or lengthen `after`.")
                 event.earliest, event.latest = max(time - given.within, 0), time + given.within
+                event.followed_until = event.latest + TIME_ERRORS * study.calibration.time_error
                 when = f" at {time / HOUR:.5g} h"
             events.append(event)
             findings.note("Calibration", f"section {event.name}{when}")

@@ -6,9 +6,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rainslope.config.base import Model, Name
 from rainslope.config.inputs import Moment
-from rainslope.config.units import Duration, number_and_unit
+from rainslope.config.units import DAY, Duration, number_and_unit
 
 MOST_PARAMETERS = 20
+TIME_ERRORS = 3  # FS is followed for so many standard errors past a failure
 _LOG_FROM = 10.0  # the ratio of the bounds
 
 
@@ -88,6 +89,9 @@ class Calibration(Model):
     survivals: list[Survival] = Field([], max_length=200, description="Storms that were withstood.")
     fs_error: float = Field(
         0.02, ge=0.002, le=0.5, description="The standard error of a computed FS near 1."
+    )
+    time_error: Duration = Field(
+        1800.0, ge=1, le=30 * DAY, description="The standard error of a computed time of failure."
     )
     fit_until: Moment = Field(
         None,

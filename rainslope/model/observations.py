@@ -54,6 +54,7 @@ class Event(BaseModel):
     failed: bool
     earliest: float = 0.0
     latest: float | None = None
+    followed_until: float = 0.0
 
     @property
     def name(self) -> str:

@@ -42,7 +42,9 @@ def test_a_failure_time_gives_the_cohesion_and_solves_no_more_seepage(tmp_path):
     study["calibration"] = QUICK | {"parameters": COHESION, "failures": [failure]}
     found = calibrate_study(study, tmp_path)
     (row,) = found.parameters.itertuples()
-    assert row.value == pytest.approx(2.5, abs=0.1) and 1.5 < row.low < 2.5 < row.high < 3.5
+    assert row.value == pytest.approx(2.5, abs=0.1)
+    # Half an hour of this fall is worth far more cohesion than the 2% of `fs_error`, 0.2 kPa.
+    assert 2.5 - row.low > 0.5 < row.high - 2.5 and row.high < 6
     assert found.trials.seepage_solves.sum() == 1
     assert any("No data were held out" in warning for warning in found.warnings)
 
