@@ -74,7 +74,7 @@ def from_sensors(seed: int, out: Path) -> list[bool]:
 
 
 def from_failure(seed: int, out: Path, finer: list[str]) -> list[float]:
-    """The cohesion and its interval, less the truth, in kPa; NaN if this bank does not fail in the storm."""
+    """The cohesion and its interval, less the truth, in kPa; NaN if this bank does not fail."""
     random = np.random.default_rng([seed, 2])
     ks, cohesion = float(10 ** random.uniform(-5.2, -4.5)), float(random.uniform(1.5, 4))
     (row,) = run_study(bank(ks=ks, cohesion=cohesion), out / "truth", finer)[0].rows()

@@ -1,12 +1,17 @@
 """The result tables, as CSV files in which users' text stays text."""
 
+import csv
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import numpy as np
 
 from rainslope.files import atomic
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FROM_STABILITY = ("fs_initial", "fs_min", "t_fs_min_h", "t_failure_h")
 FROM_SEEPAGE = (
@@ -67,17 +72,24 @@ TEXT_COLUMNS = {
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
-    table = pd.DataFrame(list(rows), columns=list(columns))
-    for name in table.select_dtypes(exclude="number"):
-        table[name] = table[name].map(as_text, na_action="ignore")
-    table[table.select_dtypes("float").columns] += 0.0  # no -0
-    with atomic(path) as scratch:
-        header = [as_text(name) for name in columns]
-        table.to_csv(scratch, header=header, index=False, float_format="%.8g", lineterminator="\n")
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(as_text, columns))
+        writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
 
 
-def read_table(path: Path | None, columns: Sequence[str]) -> pd.DataFrame:
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return as_text(value)
+    if isinstance(value, int | np.integer):
+        return str(value)
+    return "" if value is None or math.isnan(value) else f"{value:z.8g}"
+
+
+def read_table(path: Path | None, columns: Sequence[str]) -> "pd.DataFrame":
     """A column that the file lacks is empty, and so is the table without a file."""
+    import pandas as pd
+
     types = {name: str if name in TEXT_COLUMNS else float for name in columns}
     if path is None:
         return pd.DataFrame(columns=list(columns)).astype(types)

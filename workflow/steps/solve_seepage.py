@@ -18,6 +18,7 @@ from rainslope.stages.seepage import SolveSeepage
 from rainslope.store.meshes import read_mesh
 from rainslope.store.records import Entry, Record, read_entries
 from rainslope.store.series import BALANCE, fields_writer, pressure_writer, read_series
+from rainslope.store.tables import write_table
 
 
 def solve_seepage(stage: SolveSeepage) -> None:
@@ -71,8 +72,6 @@ def _solve(entry: Entry, storm: Storm, stage: SolveSeepage) -> Record:
 
 
 def _write_drains(path: Path, names: list[str], rows: list[list[float]]) -> None:
-    from rainslope.store.tables import write_table  # only here, since it loads pandas
-
     columns = ["time_h", *(f"{name} (l/s per m)" for name in names)]
     write_table(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))
 
