@@ -112,7 +112,8 @@ def of_skill(rows: Sequence[Record]) -> Iterator[str]:
         if row["measure"] == "unstable before rain" and row["calibrated"] > _MUCH_UNSTABLE:
             yield (
                 f"With the best values {row['calibrated']:.0%} of the ground is unstable before "
-                "the rain. They rank the ground, but may not be those of its soil."
+                "the rain. They rank the ground, but may not be those of its soil. Try a higher "
+                "`min` of cohesion."
             )
         if row["measure"] == "caught" and row["calibrated"] < 0.95:
             yield (
