@@ -85,7 +85,7 @@ def of_events(fit: Fit) -> Iterator[str]:
         elif too_soon > _MISSED:
             lowest = by_earliest if event.failed else by_latest
             yield f"{missed}: FS is {lowest:.3f} while it still stood."
-        elif past_its_lowest > _MISSED:
+        elif np.sinh(past_its_lowest) > _MISSED:
             hour = history[0, history[1].argmin()] / HOUR
             yield f"{missed} at that time: FS is lowest at {hour:.4g} h. Fit a hydraulic value too."
         if event.failed and event.latest is None and history.shape[1] > 1:

@@ -37,7 +37,8 @@ def event_misfits(event: Event, history: Array, config: Calibration) -> Array:
     if not event.failed:
         return np.array([-too_late])
     _, by_earliest, between = np.log(lowest_fs(event, history))
-    past_its_lowest = (between - by_earliest) / (_ERROR_BETWEEN_TIMES * config.fs_error)
+    # Softened, or a time that no values reproduce could outweigh the failure itself.
+    past_its_lowest = np.arcsinh((between - by_earliest) / _ERROR_BETWEEN_TIMES / config.fs_error)
     return np.array([too_late, -_above_failure(history, event.earliest, config), past_its_lowest])
 
 

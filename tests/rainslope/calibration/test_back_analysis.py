@@ -49,6 +49,17 @@ def test_a_failure_time_gives_the_cohesion_and_solves_no_more_seepage(tmp_path):
     assert any("No data were held out" in warning for warning in found.warnings)
 
 
+def test_a_failure_after_the_lowest_fs_is_still_a_failure(tmp_path):
+    storm = {"rain": {"intensity": "20 mm/h", "duration": "14 h"}, "after": "30 h"}
+    study = small_study(soils=[LOAM | {"texture": "sandy_loam"}], scenarios={"storm": storm})
+    failure = {"section": "bank", "scenario": "storm", "time": "44 h"}
+    study["calibration"] = QUICK | {"parameters": COHESION, "failures": [failure]}
+    study["stability"] = {"method": "infinite_slope", "entry": [8, 12]}
+    found = calibrate_study(study, tmp_path)
+    assert found.skill.calibrated[0] == pytest.approx(1, abs=0.003)
+    assert "Fit a hydraulic value too" in found.warnings[0]
+
+
 def test_cohesion_and_friction_are_not_separated_and_the_probability_keeps_them_tied(tmp_path):
     both = COHESION | {"soils.soil.friction_angle": {"min": 20, "max": 45}}
     study = plane(parameters=both, failures=[FAILURE], members=40)
