@@ -18,19 +18,27 @@ _HEADING = "# The study with the values of parameters.csv. Run it with `rainslop
 
 def write_calibrated_config(
     study: Study, best: Mapping[Parameter, float], offsets: Mapping[str, float], has_ensemble: bool
-) -> None:
+) -> list[str]:
+    """Returns warnings."""
     values = values_with(study, {one: float(f"{v:.{_DIGITS}g}") for one, v in best.items()})
     del values["calibration"]
     for (kind, name), _ in (one for one in study.all_sensors() if one[1].offset == "unknown"):
         values[str(kind)][name]["offset"] = float(f"{offsets[str(name)]:.{_DIGITS}g}")
     if study.probability and has_ensemble:
         values["probability"]["ensemble"] = layout.ENSEMBLE.name
+    fitted = {f"{soil.name}.{one.keys[0][-1]}" for one in best if (soil := one.soil_in(study))}
+    stated, warnings = (values.get("probability") or {}).get("correlations", []), []
+    for one in [one for one in stated if fitted & set(one["between"])]:
+        stated.remove(one)
+        pair = " and ".join(one["between"])
+        warnings += [f"config.yaml drops the correlation of {pair}, as the ensemble replaces it."]
     folder = layout.CALIBRATION.resolve()
     # Files near the results go by relative paths, so that the whole project can move.
     near = [file for file in files_named_in(study) if file.is_relative_to(folder.parents[1])]
     values = _replaced(values, {str(file): os.path.relpath(file, folder) for file in near})
     text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_text(layout.CALIBRATED_CONFIG, _HEADING + text)
+    return warnings
 
 
 def _replaced(value: Any, texts: Mapping[str, str]) -> Any:

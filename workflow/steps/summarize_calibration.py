@@ -22,7 +22,8 @@ def summarize_calibration(stage: SummarizeCalibration) -> None:
         one: row["value"] for one, row in zip(space.parameters, found["parameters"], strict=True)
     }
     offsets = {sensor["name"]: sensor["fitted_offset"] for sensor in found["sensors"]}
-    write_calibrated_config(stage.study, best, offsets, bool(summary.members and drawn))
+    has_ensemble = bool(summary.members and drawn)
+    found["warnings"] += write_calibrated_config(stage.study, best, offsets, has_ensemble)
     about = {"format_version": layout.FORMAT_VERSION, "title": stage.study.title}
     write_json(layout.CALIBRATION_SUMMARY, about | found)
 

@@ -63,7 +63,13 @@ def test_a_failure_after_the_lowest_fs_is_still_a_failure(tmp_path):
 def test_cohesion_and_friction_are_not_separated_and_the_probability_keeps_them_tied(tmp_path):
     both = COHESION | {"soils.soil.friction_angle": {"min": 20, "max": 45}}
     study = plane(parameters=both, failures=[FAILURE], members=40)
-    found = calibrate_study(study | {"probability": {"strength_samples": 200}}, tmp_path)
+    stated = {"cohesion": (1, 3), "friction_angle": (30, 34)}
+    for key, (low, high) in stated.items():
+        study["soils"][0][key] = {"distribution": "uniform", "min": low, "max": high}
+    tied = [{"between": [f"soil.{key}" for key in stated], "rho": 0.5}]
+    study["probability"] = {"strength_samples": 200, "correlations": tied}
+    found = calibrate_study(study, tmp_path)
+    assert "drops the correlation" in found.warnings[-1]
     assert list(found.parameters.note) == ["not separable"] * 2
     assert any("cannot separate soils.soil.cohesion and" in text for text in found.warnings)
     cohesion, friction = found.ensemble.to_numpy().T
