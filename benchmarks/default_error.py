@@ -15,10 +15,12 @@ from benchmarks.wetting_fronts import sweep
 
 def excess(seed: int, out: Path) -> float:
     usual, fine = (
-        next(run_study(layered_study(seed, extras=False), out, changes)[0].rows())["fs_min"]
+        next(run_study(layered_study(seed, extras=False), out, changes)[0].rows())
         for changes in ([], ["mesh.refine=3", "seepage.step_tolerance=0.001"])
     )
-    return usual / fine - 1
+    if "artesian" in usual["message"]:
+        print(f"seed {seed} warns of artesian water")
+    return usual["fs_min"] / fine["fs_min"] - 1
 
 
 if __name__ == "__main__":
