@@ -18,8 +18,8 @@ def excess(seed: int, out: Path) -> float:
         next(run_study(layered_study(seed, extras=False), out, changes)[0].rows())
         for changes in ([], ["mesh.refine=3", "seepage.step_tolerance=0.001"])
     )
-    if "artesian" in usual["message"]:
-        print(f"seed {seed} warns of artesian water")
+    if "confined" in usual["message"]:
+        print(f"seed {seed} warns of confined water")
     return usual["fs_min"] / fine["fs_min"] - 1
 
 

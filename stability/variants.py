@@ -7,6 +7,8 @@ from the arcs that led for any of those. A variant outside them gets a whole sea
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from stability import arcs
 from stability.blocks import time_blocks
 from stability.checks import Array
 from stability.circle_search import key_times
+from stability.errors import StabilityError
 from stability.evaluation import Evaluator
 from stability.layout import FieldTables
 from stability.loaded import LoadedMethod
@@ -50,12 +53,27 @@ def lowest_fs(
             fs[index], warnings[index] = result.fs, result.warnings
     for block, field in time_blocks(slope, guide.section) if near else ():
         grids = [_shortlist(guide, grid, field) for grid in guide.grids]
+        critical = _critical_arcs(guide, method, field, slope.times[block])
         for index, analysis in near.items():
             minima = Minima(analysis.evaluator(field), mapped=False)
+            if critical:
+                minima.add(np.unique(critical, axis=0))
             analysis.explore(grids, minima, slope.times[block], _DESCENT_SHARE)
             fs[index, block], warnings[index] = minima.fs, analysis.warnings
     worst_first = np.argsort(fs.min(axis=1), kind="stable")
     return fs, _without_repeats(note for index in worst_first for note in warnings[index])
+
+
+def _critical_arcs(
+    guide: SliceAnalysis, method: LoadedMethod, field: FieldTables, times: Array
+) -> list[Array]:
+    """Of the slope's own soil, since the search under the stations finds some that others miss."""
+    shapes = tuple(one for one in guide.search.shapes if one != "polyline") or ("circle",)
+    whole = SliceAnalysis(guide.slope, method, replace(guide.search, shapes=shapes, surfaces=()))
+    minima = Minima(whole.evaluator(field))
+    with suppress(StabilityError):  # each variant says why
+        whole.explore(guide.grids, minima, times)
+    return [row for row in minima.rows if row is not None]
 
 
 def _without_repeats(notes: Iterable[str]) -> tuple[str, ...]:

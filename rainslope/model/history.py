@@ -8,18 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainslope.arrays import Array
-from rainslope.config.stability import WaterLevels
-from rainslope.config.units import WATER_UNIT_WEIGHT
 from rainslope.errors import SectionError
+from rainslope.model.confinement import confined_water
 from rainslope.model.slope import SlopeModel
 from rainslope.store.assessment import Assessment
 from rainslope.store.records import Record
-from stability import SliceTable
 
 WINDOW = 128  # times, at least
 _WINDOW_VALUES = 4_000_000  # of pressure, since a longer window saves searches but takes memory
 _NOTABLE_FALL = 0.002  # of FS, in the last tenth of the record
-_ARTESIAN, _ARTESIAN_SHARE = 0.02, 0.1  # head above the ground, of the depth; of the slip's width
 
 
 def windows(count: int, length: int = WINDOW) -> Iterator[slice]:
@@ -60,25 +57,6 @@ def open_ends(model: SlopeModel, times: Array, fs: Array, flow: Record) -> list[
     if flow["unfinished"]:
         return [flow["unfinished"]]
     return [] if flow["until_peak"] else unfinished_fall(times, fs)
-
-
-def _artesian(model: SlopeModel, slices: SliceTable | None) -> list[str]:
-    """Little water makes much pressure under a tight layer, so the mesh's error counts in full."""
-    config, pond = model.config, model.config.standing_water
-    if slices is None or config.water != "computed" or len(model.layers.soils) < 2:
-        return []
-    levels = (pond.left, pond.right) if isinstance(pond, WaterLevels) else (pond,)
-    level = max((one for one in levels if one is not None), default=-np.inf)
-    base = (slices.corners[1:, 1] + slices.corners[:-1, 1]) / 2
-    head, width = slices.pore_pressure / WATER_UNIT_WEIGHT, np.abs(np.diff(slices.corners[:, 0]))
-    excess = head - np.maximum(slices.height, level - base)
-    if width[excess > _ARTESIAN * slices.height].sum() < _ARTESIAN_SHARE * width.sum():
-        return []
-    return [
-        f"the water at the critical slip is artesian, up to {excess.max():.2f} m above the ground. "
-        "The default mesh can then give an FS that is over 10% too high: check it with "
-        "`refinement: {factor: 3}`"
-    ]
 
 
 def _lowest_without_suction(
@@ -137,6 +115,6 @@ def assess(
         "slices": slices,
         "fs_min_no_suction": None if np.isnan(without_suction) else float(without_suction),
         "minimum_reached": "no" if unfinished else "yes",
-        "warnings": [*dict.fromkeys(warnings), *_artesian(model, slices), *unfinished],
+        "warnings": [*dict.fromkeys(warnings), *confined_water(model, slices), *unfinished],
         "rejected": dict(rejected),
     }

@@ -18,6 +18,13 @@ def test_property_holds(case, name):
     assert PROPERTIES[name](case) <= TOLERANCE
 
 
+def test_samples_find_a_slip_that_only_the_search_under_the_stations_finds(tmp_path):
+    study = layered_study(5014)
+    study["scenarios"]["storm"]["after"] = "76 h"
+    study["seepage"]["output_every"] = "11 h"
+    assert abs(PROPERTIES["probability"](Case(study, tmp_path))) < 0.002
+
+
 @pytest.mark.parametrize("seed", [0, 1], ids=["closed form", "brute force"])
 def test_fs_agrees_with_an_independent_check_on_the_solvers_heads(seed, tmp_path):
     ours, theirs = compare(seed, tmp_path, surfaces=40_000)

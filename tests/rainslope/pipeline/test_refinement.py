@@ -52,11 +52,13 @@ def test_settings_that_give_too_high_an_fs_are_warned_of(tmp_path):
     assert any("the study's own is too high" in warning for warning in results.warnings)
 
 
-@pytest.mark.parametrize(("seed", "is_confined"), [(9005, True), (9035, True), (9006, False)])
+@pytest.mark.parametrize(
+    ("seed", "is_confined"), [(9005, True), (9035, True), (10040, True), (9006, False)]
+)
 def test_confined_water_that_the_default_mesh_understates_is_warned_of(tmp_path, seed, is_confined):
-    """A mesh three times as fine lowers FS by 14%, by 7% and by nothing."""
+    """A mesh three times as fine lowers FS by 14%, 7%, 5% and nothing."""
     (row,) = run_study(layered_study(seed, extras=False), tmp_path)[0].rows()
-    assert ("artesian" in row["message"]) == is_confined
+    assert ("confined" in row["message"]) == is_confined
 
 
 def test_a_finer_mesh_that_is_too_large_fails_with_its_cause(tmp_path):
