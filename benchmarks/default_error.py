@@ -6,6 +6,7 @@ Each synthetic study has two or three layers. The exit status is 1 if the defaul
 ever more than 3% above.
 """
 
+import math
 from pathlib import Path
 
 from benchmarks.in_process import run_study
@@ -20,7 +21,7 @@ def excess(seed: int, out: Path) -> float:
     )
     if "confined" in usual["message"]:
         print(f"seed {seed} warns of confined water")
-    return usual["fs_min"] / fine["fs_min"] - 1
+    return (usual["fs_min"] or math.nan) / (fine["fs_min"] or math.nan) - 1
 
 
 if __name__ == "__main__":

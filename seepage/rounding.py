@@ -44,6 +44,7 @@ class Rounding:
     def __init__(self, least: float = 0.0) -> None:
         self._least = least
         self._level = self._failures = self._easy_steps = 0
+        self._easy_steps_needed = EASY_STEPS_TO_NARROW
 
     @property
     def width(self) -> float:
@@ -57,6 +58,8 @@ class Rounding:
 
     def converged(self, iterations: int) -> None:
         self._easy_steps = self._easy_steps + 1 if iterations <= EASY_ITERATIONS else 0
-        if self._easy_steps >= EASY_STEPS_TO_NARROW:
+        if self._easy_steps >= self._easy_steps_needed:
+            # Longer each time, or a run would swing between failures and tiny, easy steps.
+            self._easy_steps_needed *= 2 if self._level else 1
             self._level = max(self._level - 1, 0)
             self._failures = self._easy_steps = 0
