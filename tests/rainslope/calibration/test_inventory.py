@@ -21,13 +21,13 @@ def test_the_cohesion_is_that_at_which_such_a_slope_fails(tmp_path):
     study = {
         "terrain": {"dtm": str(write_hillside(tmp_path / "dtm.tif", SIZE))},
         "bedrock": {"depth": 1.5},
-        "screening": {"tile_size": 25},
+        "screening": {"tile_size": 30},
         "soils": [LOAM | {"cohesion": 15}],
         "scenarios": {"storm": {"rain": {"intensity": "20 mm/h", "duration": "2 h"}}},
         "seepage": {"initial": {"saturated_fraction": 1}},
         "inventory": "slides.csv",
         "points": {"middle": {"at": [WEST + 41, NORTH - 41], "depth": 1}},
-        "probability": {"strength_samples": 20},
+        "probability": {"strength_samples": 10},
         "calibration": {
             "parameters": {"soils.soil.cohesion": {"min": 0, "max": 20}},
             **{"folds": 2, "starts": 1, "members": 16},

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import time
 
 import psutil
@@ -46,13 +47,16 @@ def waits(slices):
     pathlib.Path(__file__).with_name("jobs").write_text(str(os.getpid()))
     time.sleep(100)
 """
+SERVED = [sys.executable, "-P", "-m", "rainslope.pipeline.runner", "0", "served"]
 STATIC = {"scenarios": {"static": {}}}
 
 
-def snakemake(folder, *arguments, status=0):
+def snakemake(folder, *arguments, status=0, served=False):
+    """`served` jobs share one Python's imports, which saves two seconds for each."""
     done = subprocess.run(
-        [*SNAKEMAKE, "--cores", "2", *map(str, arguments)],
+        [*(SERVED if served else SNAKEMAKE), "--cores", "2", *map(str, arguments)],
         cwd=folder,
+        input="start",
         capture_output=True,
         text=True,
     )
@@ -72,14 +76,14 @@ def test_a_users_workflow_makes_the_rain_and_reads_the_summary(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
     assert (tmp_path / "workflow/scripts").is_dir()
-    snakemake(tmp_path, "--config", "total_mm=120")
+    snakemake(tmp_path, "--config", "total_mm=120", served=True)
     (row,) = table(tmp_path / "results/slope/summary.csv")
     assert float(row["rain_m2"]) == pytest.approx(0.12 * 20)
     assert f"{float(row['fs_min']):.2f}" in (tmp_path / "results/verdict.txt").read_text()
     assert "Nothing to be done" in snakemake(tmp_path, "--config", "total_mm=120")
 
     before = stamps(tmp_path / "results/slope")
-    snakemake(tmp_path, "--config", "total_mm=30")
+    snakemake(tmp_path, "--config", "total_mm=30", served=True)
     assert float(table(tmp_path / "results/slope/summary.csv")[0]["rain_m2"]) == pytest.approx(0.6)
     assert rewritten(before, tmp_path / "results/slope") & {"mesh.npz", "pressure.nc"} == {
         "pressure.nc"
@@ -175,6 +179,7 @@ def test_a_dry_run_with_other_settings_costs_nothing_and_lost_records_hide_no_ch
         weaker,
         "--",
         "results/summary.csv",
+        served=True,
     )
     assert lowest(tmp_path) < fs
     run(config)
