@@ -67,8 +67,7 @@ def _antecedent(
     fallen = np.zeros(len(grid))
     for start, (gauge, _) in zip(starts, rains, strict=True):
         if gauge:
-            totals = np.append(0, np.cumsum(np.diff(gauge.times) * gauge.rates))
-            fallen += np.interp(grid - start, gauge.times, totals)
+            fallen += gauge.depth_by(grid - start)
     index = signal.lfilter([1], [1, -(0.5 ** (step / half_life))], np.diff(fallen, prepend=0))
     return np.interp(times, grid, index)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import datetime, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -97,12 +96,11 @@ class CalibrationSummary:
             keys = ("measured", *skill.MODELS)
             values = zip(*(series[key].tolist() for key in keys), strict=True)
             for part in sensor.parts:
-                start = self._variant.storms(part.scenario)[-1].start
+                storm = self._variant.storms(part.scenario)[-1]
                 for n, time in enumerate(part.means(np.array(part.times)).tolist()):
-                    date = start and datetime.fromisoformat(start) + timedelta(seconds=round(time))
                     yield {
                         **{"sensor": sensor.name, "scenario": part.scenario, "time_h": time / HOUR},
-                        **{"date": date and str(date), "unit": sensor.instrument.unit},
+                        **{"date": storm.date_at(time), "unit": sensor.instrument.unit},
                         "data": "fitted" if n < part.fitted else "held out",
                         **dict(zip(keys, next(values), strict=True)),
                     }

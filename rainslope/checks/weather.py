@@ -74,8 +74,8 @@ def read_storm(
     if ended:
         whole = _read_storm(name, scenario, dtm, Findings(findings.source, rain=findings.rain))
         if whole.start and _between(whole.start, ended) > 0 < _between(ended, whole.end or ended):
-            until = _between(whole.start, ended)
-            if lost := max(gauge.depth_between(until - dry, until) for gauge in whole.gauges):
+            dry_spell = _between(whole.start, ended) - np.array([dry, 0])
+            if lost := max(np.ptp(gauge.depth_by(dry_spell)) for gauge in whole.gauges):
                 problem = f"{start} ends with {dry / HOUR:g} dry hours, in which this rain has "
                 problem += f"{1000 * lost:.3g} mm that would be lost"
                 raise findings.source.error(key, problem, f"Take `after` out of {start}.")

@@ -1,5 +1,6 @@
 """A scenario's rain on one section, and the times at which results are wanted."""
 
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,10 @@ class Hyetograph(BaseModel):
         kept = np.append(times[changes], times[-1])
         return cls(name=name, times=kept.tolist(), rates=rates[changes].tolist(), at=at)
 
-    def depth_between(self, start: float, end: float) -> float:
-        return float(np.diff(np.clip(self.times, start, end)) @ self.rates)
+    def depth_by(self, times: Array) -> Array:
+        """The rain that has fallen by each time, m."""
+        totals = np.append(0, np.cumsum(np.diff(self.times) * self.rates))
+        return np.interp(times, self.times, totals)
 
 
 class Storm(BaseModel):
@@ -59,6 +62,10 @@ class Storm(BaseModel):
     @classmethod
     def read(cls, path: Path) -> "Storm":
         return cls.model_validate_json(path.read_bytes())
+
+    def date_at(self, time: float) -> str | None:
+        """To the second. None if the rain has no dates."""
+        return self.start and str(datetime.fromisoformat(self.start) + timedelta(0, round(time)))
 
     def nearest_gauge(self, profile: Profile) -> int:
         if len(self.gauges) < 2:

@@ -1,12 +1,12 @@
 """Writes points.csv."""
 
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
 from functools import partial
 
 from rainslope.config.designs import BASE
 from rainslope.config.units import HOUR, WATER_UNIT_WEIGHT
 from rainslope.errors import SectionError
+from rainslope.model.storms import Storm
 from rainslope.pipeline.step import run_step
 from rainslope.progress import say
 from rainslope.results.points import Series, in_cell, on_section
@@ -29,11 +29,11 @@ def export_points(stage: ExportPoints) -> None:
                     result = run.section(at["section"], design)
                     compute = partial(on_section, result, scenario, stage.slopes[design], at)
                 named = {"point": name, "section": at["section"], "scenario": scenario}
-                rows += _rows(named | {"design": design}, compute, run.storm(scenario).start)
+                rows += _rows(named | {"design": design}, compute, run.storm(scenario))
     write_table(layout.POINTS, POINT_COLUMNS, rows)
 
 
-def _rows(named: Record, compute: Callable[[], Series], start: str | None) -> Iterator[Record]:
+def _rows(named: Record, compute: Callable[[], Series], storm: Storm) -> Iterator[Record]:
     try:
         series = compute()
     except SectionError as error:
@@ -42,11 +42,10 @@ def _rows(named: Record, compute: Callable[[], Series], start: str | None) -> It
         return
     for values in zip(*(column.tolist() for column in series.values()), strict=True):
         row = named | dict(zip(series, values, strict=True))
-        date = start and datetime.fromisoformat(start) + timedelta(seconds=round(row["time"]))
         pressure = WATER_UNIT_WEIGHT * row["pressure_head_m"]
         yield row | {
             "time_h": row["time"] / HOUR,
-            "date": date and str(date),
+            "date": storm.date_at(row["time"]),
             "pressure_kpa": pressure,
         }
 
